@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import partial
+from typing import Callable
 
 import shapely
 
 from .geodata.features import POINTS, POLYGONS, read_features
 from .geodata.route_reader import read_route
 from .geodata.windows import Steps
-from .people.population import read_population
+from .people.population import Population, check_layers, read_population
 from .people.receptors import spread
 from .progress import Listener, Progress
 from .risk.crowds import audience_of
-from .risk.effects import effect_maps
+from .risk.effects import effect_fields, effect_maps
 from .risk.individual import RiskMap, RouteHazards
 from .risk.kernels import mesh_person
 from .risk.mesh import check_size
@@ -22,13 +24,17 @@ from .risk.societal import societal_risk, station_risk
 from .risk.stations import vicinity_of
 from .screening.assessment import Assessment, conclude
 from .screening.codes import farthest_code_distance_m
-from .screening.developments import Matrix, amalgamate, fill_unpeopled_drawings, find_areas
+from .screening.developments import Matrix, Outlines, fill_unpeopled_drawings, outline_developments
 from .screening.results import Results
 from .screening.rules import check_all
 from .screening.separation import meet_route, separations_of
+from .study.methods import Assumptions
 from .study.model import Study
 from .text import tr
 from .threads import Background
+
+# Gives the people within a distance of the route.
+PeopleWithin = Callable[[float, Progress], Population]
 
 
 def assess(study: Study, progress: Listener | None = None) -> Assessment:
@@ -36,56 +42,65 @@ def assess(study: Study, progress: Listener | None = None) -> Assessment:
 
     `progress(fraction, step)` is called along the way, and may raise CancelledError to stop the run.
     """
-    with Background() as background:
-        return _assess(study, Progress(progress), background)
-
-
-def _assess(study: Study, bar: Progress, background: Background) -> Assessment:
-    conditions = Conditions.of(study)
+    bar, conditions = Progress(progress), Conditions.of(study)
     assumptions = conditions.assumptions
 
     bar.part(0.0, 0.02, tr("Reading the route"))
     route, notes = read_route(study, assumptions["route.join_m"])
+    check_layers(study, route, assumptions)
     hazards = RouteHazards.of(route, conditions, bar.part(0.02, 0.15, tr("Modelling the releases")), study.mesh_m)
-    field = hazards.field(mesh_person(assumptions))
-    check_size(field, study.mesh_m)
+
+    def people_within(reach_m: float, reading: Progress) -> Population:
+        return fill_unpeopled_drawings(read_population(study, route, reach_m, assumptions, reading), assumptions)
+
+    return screen(study, assumptions, hazards, people_within, bar.part(0.15, 1.0), notes)
+
+
+def screen(
+    study: Study,
+    assumptions: Assumptions,
+    hazards: RouteHazards,
+    people_within: PeopleWithin,
+    bar: Progress,
+    notes: Sequence[str] = (),
+    outlines: Outlines | None = None,
+) -> Assessment:
+    """The steps that follow the physics. `outlines` are those of the same people, if they are known already."""
+    route, matrix, steps = hazards.route, Matrix.of(assumptions), Steps.along(hazards.route)
+    field, others = hazards.field(mesh_person(assumptions)), effect_fields(hazards, assumptions)
+    check_size([field, *others.values()], study.mesh_m)
     levels = [*study.contours_per_yr, *(zone["from_per_yr"] for zone in assumptions["planning.zones"])]
-    mapping = background.start(partial(RiskMap.of, field, study.mesh_m, levels))
-
-    farthest_m = max(hazards.reach_m, farthest_code_distance_m(hazards, assumptions))
-    vicinity = vicinity_of(route, farthest_m, hazards.stations)
-    reading = bar.part(0.15, 0.25, tr("Reading people"))
-    population = read_population(study, route, vicinity.farthest_m, assumptions, reading)
-    population = fill_unpeopled_drawings(population, assumptions)
-    proposals = [
-        read_features(layer, [POINTS, POLYGONS], allow_empty=True).in_crs(route.crs) for layer in study.proposals
-    ]
-    notes += [note for features in proposals for note in features.notes]
-
-    outlining = background.start(partial(find_areas, population, assumptions))
-    receptors = spread(population.places, vicinity)
-    risk = mapping.result(bar.part(0.25, 0.4, tr("Computing the risk mesh")))
-    effects = effect_maps(hazards, study, assumptions, bar.part(0.4, 0.5, tr("Computing injury risk")))
-
-    matrix = Matrix.of(assumptions)
-    areas = outlining.result(bar.part(0.5, 0.6, tr("Outlining developments")))
-    areas, gaps = amalgamate(areas, matrix, assumptions["developments.near_miss"])
-    separations = [
-        separations_of(each, matrix, assumptions["developments.ev_share_per_yr"]) for each in field.transects
-    ]
-
-    counting = bar.part(0.6, 0.9, tr("Counting casualties"))
-    built_up = shapely.union_all([area.shape for area in areas] if population.roads else [])
-    meeting = background.start(partial(meet_route, areas, route, separations))
-    audience = audience_of(
-        population, receptors, route, hazards.reach_m, built_up, hazards.climate, assumptions, hazards.stations
+    share = assumptions["developments.ev_share_per_yr"]
+    separations = [separations_of(transect, matrix, share) for transect in field.transects]
+    vicinity = vicinity_of(
+        route, max(hazards.reach_m, farthest_code_distance_m(hazards, assumptions)), hazards.stations
     )
-    steps = Steps.along(route)
-    societal = societal_risk(hazards, audience, steps, assumptions, counting)
-    developments = meeting.result(bar.part(0.9, 0.9, counting.step))
+    with Background() as background:
+        mapping = background.start(partial(RiskMap.of, field, study.mesh_m, levels))
+        population = people_within(vicinity.farthest_m, bar.part(0.0, 0.1, tr("Reading people")))
+        proposals = [
+            read_features(layer, [POINTS, POLYGONS], allow_empty=True).in_crs(route.crs) for layer in study.proposals
+        ]
+        outlining = background.start(lambda part: outlines or outline_developments(population, assumptions, part))
+        meeting = background.start(lambda part: meet_route(outlining.result().areas, route, separations, part))
+        receptors = spread(population.places, vicinity)
+        risk = mapping.result(bar.part(0.1, 0.3, tr("Computing the risk mesh")))
+        effects = effect_maps(others, study, assumptions, bar.part(0.3, 0.4, tr("Computing injury risk")))
 
-    results = Results(
-        study, assumptions, hazards, risk, effects, population, proposals, receptors, audience,
-        separations, developments, gaps, steps, societal, station_risk(hazards, audience, assumptions),
-    )  # fmt: skip
-    return conclude(results, check_all(results, background, bar.part(0.9, 1.0, tr("Applying the rules"))), notes)
+        # Only roads need the outlines before casualties are counted.
+        areas = outlining.result(bar.part(0.4, 0.5, tr("Outlining developments"))).areas if population.roads else []
+        counting = bar.part(0.5, 0.8, tr("Counting casualties"))
+        built_up = shapely.union_all([area.shape for area in areas])
+        audience = audience_of(
+            population, receptors, route, hazards.reach_m, built_up, hazards.climate, assumptions, hazards.stations
+        )
+        societal = societal_risk(hazards, audience, steps, assumptions, counting)
+        gaps = outlining.result(bar.part(0.8, 0.87, tr("Outlining developments"))).gaps
+        developments = meeting.result(bar.part(0.87, 0.9, tr("Outlining developments")))
+
+        results = Results(
+            study, assumptions, hazards, risk, effects, population, proposals, receptors, audience,
+            separations, developments, gaps, steps, societal, station_risk(hazards, audience, assumptions),
+        )  # fmt: skip
+        checks = check_all(results, background, bar.part(0.9, 1.0, tr("Applying the rules")))
+    return conclude(results, checks, [*notes, *(note for features in proposals for note in features.notes)])

@@ -21,7 +21,7 @@ from qgis.PyQt.QtXml import QDomDocument, QDomElement
 
 from ..core.export.drawing import Drawing
 from ..core.export.folder import replacing
-from ..core.export.results import RASTER, STUDY
+from ..core.export.results import PICTURE, PROJECT, RASTER, REPORT, STUDY
 from ..core.export.stored import StoredResults
 from ..core.progress import SILENT, Progress
 from ..core.screening.assessment import SCHEMAS
@@ -33,7 +33,6 @@ from .result_layers import LAYER_KEY, open_layer, result_layers, show_results
 from .styles import style_input_layer
 from .styles.restyling import style_of
 
-PROJECT, PICTURE, REPORT = "results.qgz", "map.png", "report.pdf"
 DRAWINGS = {OVERVIEW: "overview.pdf", ALIGNMENT: "alignment_sheets.pdf"}
 _PICTURE_DPI = 150
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import atexit
+import importlib.util
 import os
 import shutil
 import sys
@@ -13,6 +14,11 @@ from ..core.errors import RouteRiskError
 from ..core.text import tr
 
 _applications: list[Any] = []
+
+
+def has_qgis() -> bool:
+    """Without the second that it takes to start. A broken installation shows only then."""
+    return importlib.util.find_spec("qgis") is not None
 
 
 def start_qgis() -> bool:
@@ -33,8 +39,8 @@ def start_qgis() -> bool:
     return True
 
 
-def require_qgis(purpose: str) -> None:
-    if not start_qgis():
+def require_qgis(purpose: str, start: bool = True) -> None:
+    if not (start_qgis() if start else has_qgis()):
         raise RouteRiskError(
             tr(
                 "{purpose} needs QGIS, which this Python cannot import. Install QGIS and use its Python, or leave "

@@ -34,6 +34,7 @@ RASTER, GEOPACKAGE, SUMMARY, STUDY, INPUTS = (
     "inputs.gpkg",
 )
 SHAPEFILES = "shapefiles"
+PROJECT, PICTURE, REPORT = "results.qgz", "map.png", "report.pdf"  # These need QGIS.
 
 
 def write_results(assessment: Assessment, folder: str | os.PathLike[str], shapefiles: bool = False) -> None:

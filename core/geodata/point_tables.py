@@ -19,7 +19,7 @@ from ..study.quantities import parse_quantity
 from ..study.typed_files import Sheet, read_text
 from ..text import tr
 
-_MOST_BYTES = 500_000_000
+MOST_TABLE_BYTES = 500_000_000
 _AXES = (("x", "y"), ("easting", "northing"), ("eastings", "northings"), ("xcoord", "ycoord"), ("pointx", "pointy"),
          ("xm", "ym"), ("longitude", "latitude"), ("lon", "lat"), ("long", "lat"), ("lng", "lat"))  # fmt: skip
 _SHAPE_COLUMNS = (("wkt",), ("geometry",), ("geom",), *_AXES)
@@ -29,7 +29,7 @@ _COORDINATE = Parameter("Coordinate")
 
 def read_point_table(layer: Layer, matching: Callable[[Layer, str], list[int]]) -> Snapshot:
     """A feature's id is its line in the file. `matching` applies the layer's filter to a plain CSV table."""
-    text = read_text(layer.source, layer.encoding, _MOST_BYTES)
+    text = read_text(layer.source, layer.encoding, MOST_TABLE_BYTES)
     sheet = Sheet.find(layer.source, text, lambda cells: bool(_shape_columns(cells)))
     if sheet is None:
         raise InputError(

@@ -73,6 +73,16 @@ class _Placing:
         return float(shapely.distance(corners[0], corners[1:]).max())
 
 
+def check_cells(layer: PopulationLayer, route: Route, margin_m: float) -> None:
+    """Refuse a raster that has too many cells within the margin alone, whatever the hazard's reach."""
+    with open_raster(layer.source) as raster:
+        grid = raster.grid
+    if grid.width * grid.height > MOST_CELLS:
+        placing = _Placing(grid, read_crs(layer.crs or grid.crs_wkt, layer.title), route, layer.title)
+        wanted = placing.corridor(max(margin_m, 1.0)).intersection(shapely.box(0, 0, grid.width, grid.height))
+        _refuse_over(round(wanted.area), MOST_CELLS, layer)
+
+
 def read_counts(layer: PopulationLayer, route: Route, reach_m: float, margin_m: float, points: Objects) -> RasterCounts:
     """Read at least a margin beyond the reach. `points` are on the route's map, as the result is."""
     notes = []

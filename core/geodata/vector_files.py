@@ -20,25 +20,45 @@ from pyproj.exceptions import CRSError
 from ..errors import InputError
 from ..study.layers import Layer, Snapshot
 from ..study.parameters import suggestion
+from ..study.typed_files import check_bytes
 from ..text import tr
-from .point_tables import read_point_table
+from .point_tables import MOST_TABLE_BYTES, read_point_table
 
 MOST_FEATURES = 5_000_000
 _IN_ARCHIVES = (".shp", ".gpkg", ".geojson", ".kml", ".dxf", ".tab", ".gml", ".fgb")
 _TABLES = (".csv", ".tsv", ".txt")
+_WITH_COUNTS = (".gpkg", ".shp", ".fgb")
 _SNIFFED_BYTES = 20_000_000
 _UNSTATED_CODE_PAGES = (0, 87)  # In a .dbf header. Programs write 87, "ANSI", whatever the text is.
 
 
 def read_file(layer: Layer, notes: list[str]) -> Snapshot:
+    with _opening(layer) as path:
+        if layer.source.suffix.lower() in _TABLES:
+            return read_point_table(layer, _matching)
+        return _read(layer, path, notes)
+
+
+def check_file(layer: Layer) -> None:
+    """Refuse a file that is missing or too large, as far as that shows without reading its features."""
+    with _opening(layer) as path:
+        suffix = layer.source.suffix.lower()
+        if suffix in _TABLES:
+            check_bytes(layer.source, MOST_TABLE_BYTES)
+        elif suffix in _WITH_COUNTS and not layer.filter:
+            dataset, name = _chosen(layer, [path])
+            encoding = "ISO-8859-1" if suffix == ".shp" else None  # Only the count is wanted, and any text fits this.
+            check_count(pyogrio.read_info(dataset, layer=name, encoding=encoding)["features"], layer.title)
+
+
+@contextmanager
+def _opening(layer: Layer) -> Iterator[str]:
     if not layer.source.exists():
         raise InputError(tr("The file {path} does not exist.").format(path=layer.source))
     try:
         with warnings.catch_warnings(), gdal_path(layer.source) as path:
             warnings.simplefilter("ignore")  # GDAL's own words for shapes that are then repaired or reported.
-            if layer.source.suffix.lower() in _TABLES:
-                return read_point_table(layer, _matching)
-            return _read(layer, path, notes)
+            yield path
     except UnicodeError:
         raise InputError(
             tr("{layer} has text in another encoding than it says. Give 'encoding', such as cp1252.").format(

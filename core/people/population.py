@@ -13,9 +13,10 @@ from scipy.spatial import cKDTree
 from ..arrays import Floats, Objects
 from ..errors import InputError
 from ..geodata.features import LINES, POINTS, POLYGONS, Features, read_features, text_of
-from ..geodata.population_raster import read_counts
+from ..geodata.population_raster import check_cells, read_counts
 from ..geodata.route import Route
 from ..geodata.runs import groups
+from ..geodata.vector_files import check_file
 from ..progress import SILENT, Progress
 from ..study.layers import Layer, PopulationLayer
 from ..study.methods import Assumptions
@@ -77,6 +78,15 @@ class LayerReader:
                     )
                 )
         return features
+
+
+def check_layers(study: Study, route: Route, assumptions: Assumptions) -> None:
+    """Find out before the releases are modelled, not after, that a file is missing or too large."""
+    for layer in (*study.population, *study.sites, *study.roads, *study.proposals, *filter(None, [study.coverage])):
+        if isinstance(layer, PopulationLayer) and layer.kind == "raster":
+            check_cells(layer, route, assumptions["people.raster_margin_km"] * 1000)
+        elif layer.snapshot is None:
+            check_file(layer)
 
 
 def read_population(

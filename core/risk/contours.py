@@ -37,7 +37,8 @@ def areas_above(
     areas = {}
     for level, polygons in pieces.items():
         whole = shapely.union_all(parts_of(shapely.make_valid(np.array(polygons, dtype=object)), POLYGONS)[0])
-        on_map = shapely.transform(shapely.simplify(whole, _SIMPLIFY_CELLS), lambda cells: (cells + 0.5) * mesh.cell_m)
+        simple = shapely.simplify(whole, _SIMPLIFY_CELLS, preserve_topology=False)
+        on_map = shapely.transform(simple, lambda cells: (cells + 0.5) * mesh.cell_m)
         areas[level] = limit = polygonal(shapely.intersection(shapely.make_valid(on_map), limit))
     return areas
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import partial
 
 from ..errors import InputError
@@ -9,6 +10,7 @@ from ..progress import Progress
 from ..study.methods import Assumptions
 from ..study.model import Study
 from ..text import tr
+from .field import RiskField
 from .individual import RiskMap, RouteHazards
 from .kernels import exceedance_kernel
 from .outcomes import Effect
@@ -29,23 +31,24 @@ def effect_levels(assumptions: Assumptions) -> dict[str, dict[Effect, float]]:
     return levels
 
 
-def effect_maps(
-    hazards: RouteHazards, study: Study, assumptions: Assumptions, progress: Progress
-) -> dict[str, RiskMap]:
-    """None for a hazard with no fire or blast."""
+def effect_fields(hazards: RouteHazards, assumptions: Assumptions) -> dict[str, RiskField]:
+    """Those that are to be mapped. None for a hazard with no fire or blast."""
     if not any(hazard.has_heat_levels for hazard in hazards.every):
         return {}
-    criteria = assumptions["criteria.effects"]
-    wanted = {
-        name: levels
+    limited = {row["effect"] for row in assumptions["criteria.effects"]}
+    return {
+        name: hazards.field_of(partial(exceedance_kernel, levels=levels, climate=hazards.climate))
         for name, levels in effect_levels(assumptions).items()
-        if assumptions["effects.map"] or any(row["effect"] == name for row in criteria)
+        if assumptions["effects.map"] or name in limited
     }
+
+
+def effect_maps(
+    fields: Mapping[str, RiskField], study: Study, assumptions: Assumptions, progress: Progress
+) -> dict[str, RiskMap]:
     maps = {}
-    for number, (name, levels) in enumerate(wanted.items()):
-        field = hazards.field_of(partial(exceedance_kernel, levels=levels, climate=hazards.climate))
-        contours = [*study.contours_per_yr, *(row["limit_per_yr"] for row in criteria if row["effect"] == name)]
-        maps[name] = RiskMap.of(
-            field, study.mesh_m, contours, progress.part(number / len(wanted), (number + 1) / len(wanted))
-        )
+    for number, (name, field) in enumerate(fields.items()):
+        limits = [row["limit_per_yr"] for row in assumptions["criteria.effects"] if row["effect"] == name]
+        part = progress.part(number / len(fields), (number + 1) / len(fields))
+        maps[name] = RiskMap.of(field, study.mesh_m, [*study.contours_per_yr, *limits], part)
     return maps

@@ -11,16 +11,17 @@ from .models.conditions import Conditions
 from .models.gas import gas_hazard, impact_radius
 from .models.imported import imported_hazard
 from .models.marulan import marulan_hazard
-from .outcomes import Hazard
+from .outcomes import Hazard, Preview
 
 
-def hazard_of(pipe: Pipe | None, conditions: Conditions) -> Hazard:
+def hazard_of(pipe: Pipe | None, conditions: Conditions, preview: Preview | None = None) -> Hazard:
+    """A slow model shows `preview` each release as it is done, the largest first."""
     if conditions.study.hazard is not None:
         return imported_hazard(conditions.study.hazard)
     if pipe is None:
         raise ValueError("Only an imported hazard needs no pipe")
     if pipe.fluid == "co2":
-        return co2_hazard(pipe, conditions)
+        return co2_hazard(pipe, conditions, preview)
     if conditions.assumptions["gas.model"] == "transmission":
         return gas_hazard(pipe, conditions)
     if pipe.fluid == "natural-gas" and not pipe.hydrogen_fraction:

@@ -39,19 +39,23 @@ class RouteHazards:
     def of(
         cls, route: Route, conditions: Conditions, progress: Progress = SILENT, cell_m: float | None = None
     ) -> RouteHazards:
-        """A mesh of `cell_m` is refused as soon as one kind of pipe shows that it is too fine."""
+        """A mesh of `cell_m` is refused as soon as any part of a hazard shows that it is too fine."""
         rose = conditions.study.wind_rose
         north_deg = north_bearing_deg(route.crs, *route.shape.centroid.coords[0]) if rose else 0.0
         stations = read_stations(route, conditions)
         climate = climate_of(rose, conditions.assumptions, north_deg)
-        hazards: dict[int, Hazard] = {}
         farthest_m = 0.0
+
+        def check(part: Hazard) -> None:
+            nonlocal farthest_m
+            if cell_m is not None and part.reach_m > farthest_m:
+                farthest_m = part.reach_m
+                check_size([cls(route, [part], climate, stations).field(mesh_person(conditions.assumptions))], cell_m)
+
+        hazards: dict[int, Hazard] = {}
         for kind in progress.over(_largest_first(route.pipes)):
-            hazards[kind] = hazard = hazard_of(route.pipes[kind], conditions)
-            if cell_m is not None and len(hazards) < len(route.pipes) and hazard.reach_m > farthest_m:
-                farthest_m = hazard.reach_m
-                kernel = risk_kernel(hazard, mesh_person(conditions.assumptions), climate)
-                check_size(RiskField(route, (kernel,)), cell_m)
+            hazards[kind] = hazard_of(route.pipes[kind], conditions, check)
+            check(hazards[kind])
         return cls(route, [hazards[kind] for kind in range(len(route.pipes))], climate, stations)
 
     @cached_property

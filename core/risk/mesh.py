@@ -7,10 +7,11 @@ import math
 import tempfile
 import threading
 import weakref
+from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Flags, Floats
 from ..errors import InputError
 from ..progress import SILENT, Progress
 from ..text import rounded, tr
@@ -19,7 +20,7 @@ from .field import RiskField
 
 MOST_REACH_CELLS = 1500
 MOST_CELLS = 2_000_000_000
-_IN_MEMORY_BYTES = 32_000_000
+_IN_MEMORY_BYTES = 4_000_000
 
 
 class Mesh:
@@ -63,25 +64,35 @@ class Mesh:
 
     def at(self, points: Floats) -> Floats:
         """Interpolated between cell centres, at (n, 2) points."""
-        position = points / self.cell_m - 0.5
-        cells = np.floor(position).astype(int)
-        keys, risks = cells // self.tile_cells, np.zeros(len(points))
-        order = np.lexsort(keys.T)
+        east, north = ((points / self.cell_m - 0.5) % 1).T
+        south_west, south_east, north_west, north_east = self._cells_round(points)
+        south_side, north_side = (
+            south_west * (1 - east) + south_east * east,
+            north_west * (1 - east) + north_east * east,
+        )
+        return south_side * (1 - north) + north_side * north
+
+    def is_level_at(self, points: Floats, share: float) -> Flags:
+        """Whether the four cells round each point differ by less than a share of the lowest."""
+        cells = self._cells_round(points)
+        return cells.max(axis=0) < (1 + share) * cells.min(axis=0)
+
+    def _cells_round(self, points: Floats) -> Floats:
+        """By [cell, point]: south-west, south-east, north-west, north-east."""
+        keys, cells = np.divmod(np.floor(points / self.cell_m - 0.5).astype(int), self.tile_cells)
+        order, found = np.lexsort(keys.T), np.zeros((4, len(points)))
         firsts = np.flatnonzero(np.diff(keys[order], axis=0).any(axis=1)) + 1
+        width = self.tile_cells + 1
+        index, steps = cells[:, 0] + width * cells[:, 1], np.array([[0], [1], [width], [width + 1]])
         for chosen in filter(len, np.split(order, firsts)):
-            values = self.with_rim((keys[chosen[0], 0], keys[chosen[0], 1]))
-            (columns, rows), (east, north) = (cells[chosen] % self.tile_cells).T, (position[chosen] - cells[chosen]).T
-            south_side, north_side = (
-                values[r, columns] * (1 - east) + values[r, columns + 1] * east for r in (rows, rows + 1)
-            )
-            risks[chosen] = south_side * (1 - north) + north_side * north
-        return risks
+            found[:, chosen] = self.with_rim((keys[chosen[0], 0], keys[chosen[0], 1])).take(index[chosen] + steps)
+        return found
 
 
-def check_size(field: RiskField, cell_m: float) -> None:
-    """Refuse a mesh that would not fit, and suggest one that would."""
-    reach_m = field.longest_reach_m
-    area_m2 = (field.route.length_m + 2 * reach_m) * 2 * (field.reach_m + 128 * cell_m)
+def check_size(fields: Sequence[RiskField], cell_m: float) -> None:
+    """Refuse a mesh that would not fit, and suggest one that would suit every field of the route."""
+    length_m, reach_m = fields[0].route.length_m, max(field.longest_reach_m for field in fields)
+    area_m2 = (length_m + 2 * reach_m) * 2 * (max(field.reach_m for field in fields) + 128 * cell_m)
     least_m = max(reach_m / MOST_REACH_CELLS, math.sqrt(area_m2 / MOST_CELLS))
     if cell_m < least_m:
         fitting = next(
@@ -91,12 +102,12 @@ def check_size(field: RiskField, cell_m: float) -> None:
             tr(
                 "A {cell:g} m mesh is too fine for {length} km of route and a hazard that reaches {reach} m. "
                 "Set the mesh to {fitting} m or more."
-            ).format(cell=cell_m, length=rounded(field.route.length_m / 1000), reach=rounded(reach_m), fitting=fitting)
+            ).format(cell=cell_m, length=rounded(length_m / 1000), reach=rounded(reach_m), fitting=fitting)
         )
 
 
 def compute_mesh(field: RiskField, cell_m: float, progress: Progress = SILENT) -> Mesh:
-    check_size(field, cell_m)
+    check_size([field], cell_m)
     convolver = Convolver(field, cell_m)
     mesh = Mesh(cell_m, convolver.tile_cells)
     for key in progress.over(convolver.keys() if field.longest_reach_m else []):

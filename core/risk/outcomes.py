@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property
+from typing import Callable
 
 from .footprint import Footprint
 
@@ -124,3 +125,7 @@ class Hazard:
     @property
     def has_heat_levels(self) -> bool:
         return any(reach.effect is Effect.HEAT for outcome in self.outcomes for reach in outcome.reaches)
+
+
+# Is shown a part of a hazard that takes long to model, and may stop the rest by raising.
+Preview = Callable[[Hazard], None]

@@ -64,6 +64,14 @@ class SeparationCheck:
 
 
 @dataclass(frozen=True, eq=False)
+class Outlines:
+    """The areas of Type 1 and up after amalgamation, and the gaps that were measured on the way."""
+
+    areas: Sequence[Area]
+    gaps: Sequence[SeparationCheck]
+
+
+@dataclass(frozen=True, eq=False)
 class Matrix:
     """Each array is indexed by type; 0 stands for anything smaller than Type 1."""
 
@@ -109,7 +117,12 @@ def fill_unpeopled_drawings(population: Population, assumptions: Assumptions) ->
     )
 
 
-def find_areas(population: Population, assumptions: Assumptions, progress: Progress = SILENT) -> list[Area]:
+def outline_developments(population: Population, assumptions: Assumptions, progress: Progress = SILENT) -> Outlines:
+    areas = _find_areas(population, assumptions, progress)
+    return Outlines(*amalgamate(areas, Matrix.of(assumptions), assumptions["developments.near_miss"]))
+
+
+def _find_areas(population: Population, assumptions: Assumptions, progress: Progress) -> list[Area]:
     """The areas of Type 1 and up, before amalgamation."""
     matrix, places = Matrix.of(assumptions), population.places
 

@@ -1,4 +1,7 @@
-"""The highest individual risk on each place. The mesh only says where to look, so no verdict depends on it."""
+"""The highest individual risk on each place.
+
+The mesh says where to look, and which places are well over the limit. Every pass and every figure is integrated.
+"""
 
 from __future__ import annotations
 
@@ -8,6 +11,7 @@ import shapely
 from ..arrays import Flags, Floats, Ints
 from ..geodata.route import pairs_within
 from ..risk.field import ROUGH_SPACING, RiskField
+from ..risk.individual import RiskMap
 from ..risk.mesh import Mesh
 from .results import GROUPING_M, Results
 
@@ -18,20 +22,22 @@ _DOUBT = 0.1
 _HIGHEST = 20
 
 
-def highest_risks(results: Results, chosen: Flags, field: RiskField, bound: Mesh, limit: float) -> Floats:
+def highest_risks(results: Results, chosen: Flags, field: RiskField, bound: RiskMap, limit: float) -> Floats:
     """For each place in reach. It is 0 for those that are not chosen, or are far under both the limit and the rest.
 
-    `bound` is a mesh of that risk or a higher one.
+    `bound` is a map of that risk or a higher one.
     """
     risks = np.zeros(len(chosen))
     if not chosen.any():
         return risks
-    owners, points, on_mesh = _likely_points(results, chosen, bound)
+    owners, points, on_mesh = _likely_points(results, chosen, bound.mesh)
     floor = min(limit / 2, np.sort(on_mesh)[-_HIGHEST:][0])
-    is_blurred = results.nearest.distances_m[owners] < _BLURRED_CELLS * bound.cell_m
+    is_blurred = results.nearest.distances_m[owners] < _BLURRED_CELLS * bound.mesh.cell_m
     kept = ((on_mesh >= floor) & (on_mesh > 0)) | is_blurred
-    owners, points = owners[kept], points[kept]
-    values = field.at(points, ROUGH_SPACING)
+    owners, points, values = owners[kept], points[kept], on_mesh[kept]
+    is_over = (values > limit * (1 + 2 * _DOUBT)) & ~is_blurred[kept] & (bound.field is field)
+    is_over[is_over] = bound.mesh.is_level_at(points[is_over], _DOUBT)
+    values[~is_over] = field.at(points[~is_over], ROUGH_SPACING)
     # The highest in each stretch may be quoted, and the rest matter only where they could change its verdict.
     stretches = np.unique(results.nearest.chainages_m[owners] // GROUPING_M, return_inverse=True)[1]
     highest = _highest_of(stretches, values)

@@ -23,7 +23,7 @@ from ..study.model import Study
 from ..study.pipe import Pipe
 from ..text import tr
 from .codes import building_distances_m
-from .developments import Matrix, amalgamate, fill_unpeopled_drawings, find_areas
+from .developments import Matrix, fill_unpeopled_drawings, outline_developments
 from .findings import FAIL, PASS, REVIEW
 from .separation import Development, Separations, meet_route, separations_of
 
@@ -77,8 +77,9 @@ class LiveScreen:
         self._matrix, self._climate, self.crs = Matrix.of(assumptions), hazards.climate, route.crs
         self._clearances: dict[Pipe | None, Clearances] = {}
 
-        areas = find_areas(population, assumptions, progress.part(0.6, 1.0, tr("Outlining developments")))
-        areas, _ = amalgamate(areas, self._matrix, assumptions["developments.near_miss"])
+        areas = outline_developments(
+            population, assumptions, progress.part(0.6, 1.0, tr("Outlining developments"))
+        ).areas
         self.developments = meet_route(areas, route, [self._clearances_of(pipe).separations for pipe in route.pipes])
         self._ids = {development.area: development.id for development in self.developments}
         self._areas = shapely.STRtree([area.shape for area in self._ids])

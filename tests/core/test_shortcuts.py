@@ -66,7 +66,7 @@ def test_the_lines_of_stretches_break_between_runs(site):
 
 def test_too_fine_a_mesh_is_refused_once_the_largest_pipe_is_modelled(site, monkeypatch):
     modelled, hazard_of = [], individual.hazard_of
-    monkeypatch.setattr(individual, "hazard_of", lambda pipe, at: modelled.append(pipe) or hazard_of(pipe, at))
+    monkeypatch.setattr(individual, "hazard_of", lambda pipe, *rest: modelled.append(pipe) or hazard_of(pipe, *rest))
     lines = [line((0, 100 * n), (500, 100 * n)) for n in range(3)]
     site.route(*lines, fields={"diameter_mm": "size"}, size=[300, 900, 500])
     site.scenarios({"name": "far", "frequency_per_km_yr": 1e-5, "harm": [[0, 1], [4000, 0]]})

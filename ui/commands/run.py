@@ -11,13 +11,13 @@ from pathlib import Path
 from ...core.assess import assess
 from ...core.export.folder import check_free, replacing
 from ...core.export.formats import Export, stage_exports
-from ...core.export.results import check_folder, input_paths, stage_results
+from ...core.export.results import PICTURE, PROJECT, REPORT, check_folder, input_paths, stage_results
 from ...core.export.stored import StoredResults
 from ...core.progress import Progress
 from ...core.study.files import load_study
 from ...core.text import tr
 from ..console import Commands, print_assessment, progress_bar, warn
-from ..headless import require_qgis, start_qgis
+from ..headless import has_qgis, require_qgis, start_qgis
 from .export import add_drawing_options, drawing_of, styles_of
 
 
@@ -47,30 +47,28 @@ def _run(options: argparse.Namespace) -> None:
     study, drawing, folder = load_study(options.study), drawing_of(options), options.out
     check_folder(study, folder)
     if options.report:
-        require_qgis("--report")
-    has_map = not options.no_map and start_qgis()
+        require_qgis("--report", start=False)
+    has_map = not options.no_map and has_qgis()
     if has_map:
-        from .. import documents
-
-        check_free(folder, (documents.PROJECT, documents.PICTURE, *[documents.REPORT] * options.report))
+        check_free(folder, (PROJECT, PICTURE, *[REPORT] * options.report))
     with progress_bar() as listener:
-        assessment = assess(study, listener)
+        assessment, bar = assess(study, listener), Progress(listener)
         with replacing(folder, input_paths(study)) as staging:
-            stage_results(assessment, staging, folder)
+            stage_results(assessment, staging, folder, bar.part(0, 1, tr("Writing the results")))
             if options.shapefiles:
                 stored = StoredResults.open(staging)
                 stage_exports(Export(stored, styles=styles_of(stored)), ["shapefiles"], staging)
+            if options.report:
+                require_qgis("--report")
+            has_map = has_map and start_qgis()  # Only now, so that bad input does not wait for it.
             if has_map:
-                drawing_map = Progress(listener).part(0, 1, tr("Drawing the map"))
-                documents.stage_documents(staging, folder, options.report, drawing, drawing_map)
+                from ..documents import stage_documents
+
+                stage_documents(staging, folder, options.report, drawing, bar.part(0, 1, tr("Drawing the map")))
     warn(assessment.summary["warnings"])
     print_assessment(assessment)
     print(tr("Results: {folder}").format(folder=folder))
     if has_map:
-        print(
-            tr("Map: {picture}, or open {project}").format(
-                picture=folder / documents.PICTURE, project=folder / documents.PROJECT
-            )
-        )
+        print(tr("Map: {picture}, or open {project}").format(picture=folder / PICTURE, project=folder / PROJECT))
     if options.report:
-        print(tr("Report: {path}").format(path=folder / documents.REPORT))
+        print(tr("Report: {path}").format(path=folder / REPORT))

@@ -17,7 +17,7 @@ from ...people.population import Population, read_population
 from ...progress import Progress
 from ...risk.crowds import audience_of
 from ...screening.codes import building_distances_m
-from ...screening.developments import Area, Matrix, amalgamate, fill_unpeopled_drawings, find_areas
+from ...screening.developments import Area, fill_unpeopled_drawings, outline_developments
 from ...screening.results import Results
 from ...study.design import Rerouting
 from ...study.parameters import parameters_of
@@ -92,7 +92,7 @@ def survey(
     population = fill_unpeopled_drawings(population, assumptions)
     areas = [development.area for development in results.developments]
     if len(population.places) != len(results.places):
-        areas, _ = amalgamate(find_areas(population, assumptions, progress.part(0.1, 0.4)), Matrix.of(assumptions), 1.0)
+        areas = list(outline_developments(population, assumptions, progress.part(0.1, 0.4)).areas)
     built_up = shapely.union_all([each.shape for each in areas] if population.roads else [])
     receptors = spread_evenly(population.places, surfaces.wide)
     audience = audience_of(population, receptors, route, farthest_m, built_up, hazards.climate, assumptions)

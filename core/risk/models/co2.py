@@ -25,7 +25,7 @@ from ...study.quantities import ATMOSPHERE_BAR
 from ...text import rounded, tr
 from ...threads import in_threads
 from ..frequencies import release_frequencies
-from ..outcomes import Hazard, Outcome
+from ..outcomes import Hazard, Outcome, Preview
 from .co2_footprints import Effects, effects_of
 from .co2_settings import Breach, People, breach_of, crater_of, people_of, surroundings_of, wind_of
 from .conditions import Conditions
@@ -36,20 +36,19 @@ _FARTHEST_M = 10_000
 _NEAR_CRITICAL_K = 10.0
 
 
-def co2_hazard(pipe: Pipe, conditions: Conditions) -> Hazard:
+def co2_hazard(pipe: Pipe, conditions: Conditions, preview: Preview | None = None) -> Hazard:
     assumptions = conditions.assumptions
     releases, weathers = _releases(conditions), conditions.weather("co2.weather")
     frequencies = release_frequencies(pipe, releases, assumptions)
     around, people = surroundings_of(conditions), people_of(assumptions)
     winds = [wind_of(weather, assumptions) for weather in weathers]
     distinct = tuple(dict.fromkeys(winds))
-    outcomes = []
-    facts = _pipe_facts(pipe)
-    for release in releases:
+    outcomes_of, facts_of = {}, {}
+    for release in sorted(releases, key=lambda release: -(release.hole_mm or np.inf)):
         breach, crater = breach_of(pipe, release, assumptions), crater_of(pipe, release, assumptions)
         effects = dict(zip(distinct, _effects(breach, crater, distinct, around, people)))
-        facts += _release_facts(release, blowdown_of(breach), crater)
-        outcomes += [
+        facts_of[release] = _release_facts(release, blowdown_of(breach), crater)
+        outcomes_of[release] = tuple(
             Outcome(
                 release.name,
                 "jet" if crater is None else "crater",
@@ -60,7 +59,11 @@ def co2_hazard(pipe: Pipe, conditions: Conditions) -> Hazard:
                 effects[wind].reaches,
             )
             for weather, wind in zip(weathers, winds)
-        ]
+        )
+        if preview is not None:
+            preview(Hazard(outcomes_of[release]))
+    outcomes = [outcome for release in releases for outcome in outcomes_of[release]]
+    facts = [*_pipe_facts(pipe), *(fact for release in releases for fact in facts_of[release])]
     notes = [*_model_notes(pipe, releases, assumptions), *_range_notes(pipe, weathers, outcomes), *frequencies.notes]
     return Hazard(tuple(outcomes), tuple(notes), facts=tuple(facts))
 

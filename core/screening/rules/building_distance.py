@@ -61,7 +61,7 @@ def check(results: Results) -> Checked:
     distances, chainages = results.nearest.distances_m, results.nearest.chainages_m
     # At a bend, beside a second line or near a station, the risk reaches farther than beside straight pipe.
     if results.risk.peak_per_yr >= level:
-        in_risk[highest_risks(results, in_risk == 0, results.risk.field, results.risk.mesh, level) >= level] = 1
+        in_risk[highest_risks(results, in_risk == 0, results.risk.field, results.risk, level) >= level] = 1
     infringes = (need > 0) | (in_risk > 0)
 
     inside = np.flatnonzero(infringes & (kind_of == BUILDING))

@@ -36,7 +36,7 @@ def check(results: Results) -> Checked:
     for row in results.assumptions["criteria.effects"]:
         if row["effect"] in results.effects:
             risk = results.effects[row["effect"]]
-            check_limit(checked, results, row, risk.field, risk.mesh)
+            check_limit(checked, results, row, risk.field, risk)
         if is_imported and results.has_people:
             message = tr("{name}: imported results hold no heat or blast levels, so they are not held to this limit.")
             message = message.format(name=tr(row["name"]))

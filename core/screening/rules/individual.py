@@ -12,8 +12,8 @@ import shapely
 from ...arrays import Flags
 from ...people.places import AREA
 from ...risk.field import RiskField
+from ...risk.individual import RiskMap
 from ...risk.kernels import Person, mesh_person
-from ...risk.mesh import Mesh
 from ...risk.outcomes import Harm
 from ...text import per_year, tr
 from ..exposed import highest_risks
@@ -33,7 +33,7 @@ def check(results: Results) -> Checked:
     assumptions = results.assumptions
     checked = Checked("individual_risk", assumptions.source("criteria.individual"), "/yr", rests_on_people=True)
     for row, field in limits_of(results):
-        check_limit(checked, results, row, field, results.risk.mesh)
+        check_limit(checked, results, row, field, results.risk)
     return checked
 
 
@@ -53,7 +53,7 @@ def protected_by(row: Mapping[str, Any], results: Results) -> Flags:
     return np.isin(results.land_uses, APPLIES.get(row["applies_to"], (row["applies_to"],)))
 
 
-def check_limit(checked: Checked, results: Results, row: Mapping[str, Any], field: RiskField, bound: Mesh) -> None:
+def check_limit(checked: Checked, results: Results, row: Mapping[str, Any], field: RiskField, bound: RiskMap) -> None:
     """One finding for each stretch where places of the row's land use are over its limit, or one pass."""
     limit, name = row["limit_per_yr"], row["name"]
     risks = highest_risks(results, protected_by(row, results), field, bound, limit)
@@ -63,7 +63,7 @@ def check_limit(checked: Checked, results: Results, row: Mapping[str, Any], fiel
     frontage = np.flatnonzero(
         np.isin(receptors.places, results.in_reach[over]) & (results.places.kinds[receptors.places] == AREA)
     )
-    frontage = frontage[results.on_mesh(bound)[1][frontage] > limit]
+    frontage = frontage[results.on_mesh(bound.mesh)[1][frontage] > limit]
     owners = np.concatenate([over, np.searchsorted(results.in_reach, receptors.places[frontage])])
     for stretch, group in results.grouped(
         np.concatenate([results.nearest.chainages_m[over], receptors.chainages_m[frontage]])
