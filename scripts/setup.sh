@@ -40,4 +40,6 @@ numpy=$("$python" -c 'import numpy; print(numpy.__version__)')
 .venv/bin/python -W error -c 'import pyproj' 2>/dev/null || .venv/bin/python -m pip install -q --ignore-installed --no-deps pyproj
 .venv/bin/python -m pip install -q --no-deps -r requirements-oracles.txt
 .venv/bin/python -m pip install -q --no-deps --upgrade --target .venv/pandapipes -r requirements-pandapipes.txt
+# As pip would for an installed copy. Where Python may not write bytecode, every command would compile the source.
+.venv/bin/python -m compileall -q core ui
 echo "$wanted" > .venv/ready

@@ -48,6 +48,10 @@ FILL_COLOUR, IS_DRAWN = (
 )
 DISCRETE_RAMP = enum("Qgis.ShaderInterpolationMethod.Discrete", "QgsColorRampShader.Type.Discrete")
 TEXT_AS_TEXT = enum("Qgis.TextRenderFormat.AlwaysText", "QgsRenderContext.TextRenderFormat.TextFormatAlwaysText")
+SIMPLIFY_GEOMETRY = enum(
+    "Qgis.VectorRenderingSimplificationFlag.GeometrySimplification",
+    "QgsVectorSimplifyMethod.SimplifyHint.GeometrySimplification",
+)
 
 
 def wkb_type(name: str) -> Any:

@@ -84,9 +84,12 @@ def read_table(path: Path, schema: Schema) -> Table:
     """A layer or column that an earlier release did not write reads as empty."""
     table = Table(schema)
     with _reading(path) as source:
-        if schema.name not in pyogrio.list_layers(source)[:, 0]:
+        try:
+            meta, ids, wkb, columns = pyogrio.raw.read(source, layer=schema.name, return_fids=True)
+        except DataLayerError:
+            if schema.name in pyogrio.list_layers(source)[:, 0]:
+                raise
             return table
-        meta, ids, wkb, columns = pyogrio.raw.read(source, layer=schema.name, return_fids=True)
     known = {name: values.tolist() for name, values in zip(meta["fields"], columns) if name in schema.columns}
     for index, shape in enumerate([None] * len(ids) if wkb is None else shapely.from_wkb(wkb)):
         table.add(shape, **{name: values[index] for name, values in known.items() if values[index] == values[index]})

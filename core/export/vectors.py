@@ -97,7 +97,9 @@ def write_table(path: Path, table: Table, crs: str) -> None:
     if path.suffix == ".shp":
         columns = _for_shapefile(columns)
     wkb = shapely.to_wkb(np.fromiter(table.shapes, object, len(table.shapes)))
-    write_layer(path, schema.name, schema.geometry, wkb, columns, crs)
+    # An index has triggers, which every program that opens the file must parse.
+    options = {"SPATIAL_INDEX": "NO"} if path.suffix == ".gpkg" and not table.rows else {}
+    write_layer(path, schema.name, schema.geometry, wkb, columns, crs, layer_options=options)
 
 
 def _for_shapefile(columns: Columns) -> Columns:

@@ -55,8 +55,10 @@ def _trace(mesh: Mesh, key: Key, pieces: Mapping[float, list[shapely.Polygon]]) 
     highest = values.max()
     if highest < min(pieces):
         return
-    generator = contourpy.contour_generator(z=values, fill_type="OuterOffset")
-    corner = np.array(key) * mesh.tile_cells
+    reached = (np.flatnonzero(values.max(axis=axis) >= min(pieces)) for axis in (0, 1))
+    columns, rows = (slice(max(each[0] - 1, 0), each[-1] + 2) for each in reached)
+    generator = contourpy.contour_generator(z=values[rows, columns], fill_type="OuterOffset")
+    corner = np.array(key) * mesh.tile_cells + (columns.start, rows.start)
     for level, polygons in pieces.items():
         if level > highest:
             break

@@ -117,6 +117,13 @@ class RiskField:
     def source_points(self) -> Floats:
         return np.array([source.point for source in self.sources]).reshape(-1, 2)
 
+    def has_line_of(self, other: RiskField) -> bool:
+        """Whether the pipe's risk is the same in both, as it is where a hazard tells no two kinds of harm apart."""
+        return self.route is other.route and all(
+            np.array_equal(ours.radii_m, theirs.radii_m) and np.array_equal(ours.values, theirs.values)
+            for ours, theirs in zip(self.kernels, other.kernels)
+        )
+
     def ground_within(self, line_m: Iterable[float], sources_m: Iterable[float]) -> shapely.Geometry:
         """The ground within a distance of each kind of pipe, and of each station."""
         discs = buffered(shapely.points(self.source_points), np.array(list(sources_m), dtype=float))

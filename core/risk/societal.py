@@ -42,9 +42,9 @@ class Criterion:
     frequencies: Floats
 
     def allowed(self, sizes: Floats) -> Floats:
-        logs, limits = np.log(self.sizes), np.log(self.frequencies)
+        logs, limits, wanted = np.log(self.sizes), np.log(self.frequencies), np.log(sizes)
         slope = (limits[-1] - limits[-2]) / (logs[-1] - logs[-2])
-        line = np.interp(np.log(sizes), logs, limits) + slope * np.maximum(np.log(sizes) - logs[-1], 0)
+        line = np.interp(wanted, logs, limits) + slope * np.maximum(wanted - logs[-1], 0)
         return np.where(sizes >= self.sizes[0] * (1 - 1e-6), np.exp(line), np.inf)
 
 
@@ -96,8 +96,7 @@ class SocietalRisk:
 
     def fn_curve(self, shares: sparse.csr_matrix) -> Floats:
         """[N, F] rows for one window: F is how often N or more are harmed."""
-        sizes, at_least, happens = self._curves(shares)
-        return np.column_stack([sizes[happens], at_least[happens]])
+        return np.column_stack(self._curves(shares)[:2])
 
     def fn_points(self, shares: sparse.csr_matrix) -> list[list[float]]:
         """The same, as the summary holds it."""
@@ -109,18 +108,22 @@ class SocietalRisk:
         harmful = np.flatnonzero(shares @ np.diff(self.frequencies.indptr))
         for start in range(0, len(harmful), _WINDOWS_AT_ONCE):
             windows = harmful[start : start + _WINDOWS_AT_ONCE]
-            sizes, at_least, _ = self._curves(shares[windows])
-            for number, criterion in enumerate(criteria):
-                ratios[number, windows] = (at_least / criterion.allowed(sizes)).max(axis=1)
+            sizes, at_least, starts = self._curves(shares[windows])
+            filled = np.flatnonzero(np.diff(starts))
+            for number, criterion in enumerate(criteria if len(filled) else ()):
+                over = at_least / criterion.allowed(sizes)
+                ratios[number, windows[filled]] = np.maximum.reduceat(over, starts[filled])
         return ratios
 
     def _curves(self, shares: sparse.csr_matrix) -> tuple[Floats, Floats, Ints]:
+        """N and F for each class that happens, window after window, and where each window's begin."""
         frequencies, casualties = shares @ self.frequencies, shares @ self.casualties
         width = frequencies.indices.max(initial=0) + 1
         frequencies, casualties = frequencies[:, :width].toarray(), casualties[:, :width].toarray()
         happens = frequencies > 0
-        sizes = np.divide(casualties, frequencies, out=np.ones_like(casualties), where=happens)
-        return np.maximum(sizes, 1.0), np.cumsum(frequencies[:, ::-1], axis=1)[:, ::-1] * happens, happens
+        at_least = np.cumsum(frequencies[:, ::-1], axis=1)[:, ::-1]
+        starts = np.append(0, np.cumsum(np.count_nonzero(happens, axis=1)))
+        return np.maximum(casualties[happens] / frequencies[happens], 1.0), at_least[happens], starts
 
 
 def societal_risk(

@@ -1,7 +1,4 @@
-"""The highest individual risk on each place.
-
-The mesh says where to look, and which places are well over the limit. Every pass and every figure is integrated.
-"""
+"""The highest individual risk on each place. The mesh says where to look, and the close calls are integrated."""
 
 from __future__ import annotations
 
@@ -19,6 +16,7 @@ from .results import GROUPING_M, Results
 _BLURRED_CELLS = 3
 # A rough risk this close to the limit is integrated again, finely.
 _DOUBT = 0.1
+_GENTLE = 0.2  # The most that neighbouring cells differ by. At a rim it is far more.
 _HIGHEST = 20
 
 
@@ -35,9 +33,10 @@ def highest_risks(results: Results, chosen: Flags, field: RiskField, bound: Risk
     is_blurred = results.nearest.distances_m[owners] < _BLURRED_CELLS * bound.mesh.cell_m
     kept = ((on_mesh >= floor) & (on_mesh > 0)) | is_blurred
     owners, points, values = owners[kept], points[kept], on_mesh[kept]
-    is_over = (values > limit * (1 + 2 * _DOUBT)) & ~is_blurred[kept] & (bound.field is field)
-    is_over[is_over] = bound.mesh.is_level_at(points[is_over], _DOUBT)
-    values[~is_over] = field.at(points[~is_over], ROUGH_SPACING)
+    # Where it slopes gently, a mesh of this very risk is as good as a rough integral. A station can hide in one cell.
+    is_rough = is_blurred[kept] | (bool(field.sources) or not field.has_line_of(bound.field))
+    is_rough[~is_rough] = ~bound.mesh.is_level_at(points[~is_rough], _GENTLE)
+    values[is_rough] = field.at(points[is_rough], ROUGH_SPACING)
     # The highest in each stretch may be quoted, and the rest matter only where they could change its verdict.
     stretches = np.unique(results.nearest.chainages_m[owners] // GROUPING_M, return_inverse=True)[1]
     highest = _highest_of(stretches, values)

@@ -17,9 +17,10 @@ from ..threads import in_threads
 
 _QUAD_SEGMENTS = 4
 _SIMPLIFY_M = 1.0
-_NEIGHBOURS = 16
+_NEIGHBOURS = 12
 _SHAPES_AT_ONCE = 5000
 _COLUMN = 2**31
+_SQUARE_SHARE = 0.4  # Of the joining distance: the side of a square whose shapes are taken together.
 
 
 def clusters(shapes: Objects, points: Objects, join_m: float) -> Iterator[Ints]:
@@ -28,7 +29,7 @@ def clusters(shapes: Objects, points: Objects, join_m: float) -> Iterator[Ints]:
         return
     # Most links show between inner points, which is cheap: those in one square, and one from each to its neighbours.
     inner = shapely.get_coordinates(points)
-    _, firsts, square = np.unique(_squares(inner, 0.4 * join_m), return_index=True, return_inverse=True)
+    _, firsts, square = np.unique(_squares(inner, _SQUARE_SHARE * join_m), return_index=True, return_inverse=True)
     labels = groups(len(firsts), cKDTree(inner[firsts]).query_pairs(join_m, output_type="ndarray"))[square]
     # Only the rest need true distances.
     tree, bounds = shapely.STRtree(shapes), shapely.bounds(shapes)
@@ -114,15 +115,18 @@ def _surrounded(buildings: Objects, join_m: float, radius_m: float) -> Flags:
     if len(buildings) <= _NEIGHBOURS:
         return np.zeros(len(buildings), dtype=bool)
     points = shapely.get_coordinates(shapely.centroid(buildings))  # Each is in its building's convex hull.
+    # Close neighbours cover much the same arc, so one from each square serves.
+    points = points[np.unique(_squares(points, _SQUARE_SHARE * join_m), return_index=True)[1]]
     middles, sizes_m = enclosing_circles(buildings)
-    gaps, others = cKDTree(points).query(middles, _NEIGHBOURS)
-    east, north = (points[others] - middles[:, None]).transpose(2, 0, 1)
+    gaps, others = cKDTree(points, balanced_tree=False).query(middles, range(1, min(_NEIGHBOURS, len(points)) + 1))
+    east, north = (points[:, axis].take(others) - middles[:, axis, None] for axis in (0, 1))
     outer = (sizes_m + radius_m)[:, None]
     # By the law of cosines, each neighbour covers an arc of the circle round the grown building.
     half = np.arccos(np.clip((outer**2 + gaps**2 - join_m**2) / np.maximum(2 * outer * gaps, 1e-9), -1, 1))
-    starts = (np.arctan2(east, north) - half * (gaps < join_m)) % (2 * np.pi)
-    order = np.argsort(starts, axis=1)
-    starts, ends = (np.take_along_axis(a, order, 1) for a in (starts, starts + 2 * half * (gaps < join_m)))
-    wrapped = ends.max(axis=1, keepdims=True) - 2 * np.pi
-    covered_to = np.maximum.accumulate(np.hstack([wrapped, ends[:, :-1]]), axis=1)
-    return (covered_to > starts).all(axis=1)
+    starts = np.arctan2(east, north) - half
+    starts += 2 * np.pi * (starts < -np.pi)
+    starts[(gaps >= join_m) | (half == 0)] = -np.inf
+    # With the starts and the ends each in order, an arc must start before the end that is one place earlier.
+    starts, ends = np.sort(starts), np.sort(starts + 2 * half)
+    wrapped = ends[:, -1:] - 2 * np.pi
+    return (np.maximum(np.hstack([wrapped, ends[:, :-1]]), wrapped) > starts).all(axis=1)

@@ -176,7 +176,8 @@ class Results:
         parts = parts_of(area, POLYGONS)[0] if len(places) else np.zeros(0, dtype=object)
         part, place = self._place_tree.query(parts, predicate="intersects")
         part, place = (column[places.resident[place] == residents] for column in (part, place))
-        is_spread = (places.kinds[place] == AREA) & (shapely.area(places.shapes[place]) > 0)
+        is_spread = places.kinds[place] == AREA
+        is_spread[is_spread] = shapely.area(places.shapes[place[is_spread]]) > 0
         whole, part, place = np.unique(place[~is_spread]), part[is_spread], place[is_spread]
         shapely.prepare(parts)
         shapes, shares = places.shapes[place], np.ones(len(place))

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from qgis.core import QgsFeedback, QgsLayoutExporter, QgsPrintLayout, QgsProject
+from qgis.core import QgsFeedback, QgsLayoutExporter, QgsPrintLayout, QgsProject, QgsVectorSimplifyMethod
 from qgis.PyQt.QtCore import QSize
 from qgis.PyQt.QtGui import QImage
 
@@ -14,6 +14,8 @@ from ...core.errors import CancelledError
 from ...core.progress import SILENT, Progress
 from ...core.text import tr
 from .. import compat
+
+_SIMPLIFY_PIXELS = 0.5
 
 
 @contextmanager
@@ -29,6 +31,12 @@ def scratch_project(like: QgsProject | None = None) -> Iterator[QgsProject]:
 
 
 def picture_of(layout: QgsPrintLayout, dpi: float) -> QImage:
+    """Vertices too close together to show are left out, as they are from a PDF."""
+    method = QgsVectorSimplifyMethod()
+    method.setSimplifyHints(compat.SIMPLIFY_GEOMETRY)
+    method.setForceLocalOptimization(True)
+    method.setThreshold(_SIMPLIFY_PIXELS)
+    layout.renderContext().setSimplifyMethod(method)
     return QgsLayoutExporter(layout).renderPageToImage(0, QSize(), dpi)
 
 

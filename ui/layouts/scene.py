@@ -12,6 +12,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsMapLayer, QgsProject
 
 from ...core.export.sheets import Run, runs_of
 from ...core.export.stored import StoredResults
+from ...core.geodata.tables import Table
 from ...core.text import rounded, tr
 from .. import compat
 
@@ -38,8 +39,12 @@ class Scene:
         return self.results["route"].crs()
 
     @cached_property
+    def route(self) -> Table:
+        return self.stored.table("route")
+
+    @cached_property
     def runs(self) -> list[Run]:
-        return runs_of(self.stored.table("route"))
+        return runs_of(self.route)
 
     @cached_property
     def margin_m(self) -> float:
@@ -51,7 +56,7 @@ class Scene:
 
     def bounds_round(self, shapes: Sequence[shapely.Geometry] = ()) -> list[float]:
         """Of some shapes, or else of the route, with the margin."""
-        west, south, east, north = shapely.total_bounds(list(shapes) or self.stored.table("route").shapes)
+        west, south, east, north = shapely.total_bounds(list(shapes) or self.route.shapes)
         return [west - self.margin_m, south - self.margin_m, east + self.margin_m, north + self.margin_m]
 
     def words(self) -> dict[str, str]:
