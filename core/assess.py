@@ -25,7 +25,7 @@ from .risk.stations import vicinity_of
 from .screening.assessment import Assessment, conclude
 from .screening.codes import farthest_code_distance_m
 from .screening.developments import Matrix, Outlines, fill_unpeopled_drawings, outline_developments
-from .screening.results import Results
+from .screening.results import Results, nearest_of
 from .screening.rules import check_all
 from .screening.separation import meet_route, separations_of
 from .study.methods import Assumptions
@@ -95,11 +95,12 @@ def screen(
             population, receptors, route, hazards.reach_m, built_up, hazards.climate, assumptions, hazards.stations
         )
         societal = societal_risk(hazards, audience, steps, assumptions, counting)
+        nearest = nearest_of(population.places, receptors, hazards, field, assumptions)
         gaps = outlining.result(bar.part(0.8, 0.87, tr("Outlining developments"))).gaps
         developments = meeting.result(bar.part(0.87, 0.9, tr("Outlining developments")))
 
         results = Results(
-            study, assumptions, hazards, risk, effects, population, proposals, receptors, audience,
+            study, assumptions, hazards, risk, effects, population, proposals, receptors, nearest, audience,
             separations, developments, gaps, steps, societal, station_risk(hazards, audience, assumptions),
         )  # fmt: skip
         checks = check_all(results, background, bar.part(0.9, 1.0, tr("Applying the rules")))

@@ -18,6 +18,7 @@ from ..people.places import AREA, Places
 from ..people.population import Population
 from ..people.receptors import Receptors
 from ..risk.crowds import Audience, occupancy_rows
+from ..risk.field import RiskField
 from ..risk.individual import RiskMap, RouteHazards
 from ..risk.mesh import Mesh
 from ..risk.societal import Criterion, SocietalRisk, criteria_of
@@ -29,6 +30,16 @@ from .separation import Development, Separations
 
 # Causes this close along the route make one finding.
 GROUPING_M = 400.0
+
+
+def nearest_of(
+    places: Places, receptors: Receptors, hazards: RouteHazards, risk: RiskField, assumptions: Assumptions
+) -> Nearest:
+    """For each place in reach. It is exact wherever a rule could turn on it."""
+    level = assumptions["codes.building_risk_per_yr"]
+    by_risk_m = max(transect.distance_to(level) for transect in risk.transects)
+    judged_m = max(farthest_code_distance_m(hazards, assumptions), by_risk_m)
+    return hazards.route.nearest_quickly(places.shapes[np.unique(receptors.places)], judged_m)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +57,7 @@ class Results:
     population: Population
     proposals: Sequence[Features]
     receptors: Receptors
+    nearest: Nearest
     audience: Audience
     separations: Sequence[Separations]
     developments: Sequence[Development]
@@ -115,13 +127,6 @@ class Results:
     def in_reach(self) -> Ints:
         """The places that are near enough to matter. `nearest` and `land_uses` follow their order."""
         return np.unique(self.receptors.places)
-
-    @cached_property
-    def nearest(self) -> Nearest:
-        level = self.assumptions["codes.building_risk_per_yr"]
-        by_risk_m = max(transect.distance_to(level) for transect in self.risk.field.transects)
-        judged_m = max(farthest_code_distance_m(self.hazards, self.assumptions), by_risk_m)
-        return self.route.nearest_quickly(self.places.shapes[self.in_reach], judged_m)
 
     @cached_property
     def edge_distances_m(self) -> Floats:
