@@ -11,6 +11,7 @@ import threading
 from collections import deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from typing import Callable, Generic, TypeVar
 
 from .errors import CancelledError
@@ -25,17 +26,41 @@ _AHEAD = 8 * _THREADS
 _REPORT_EVERY_S = 0.1
 
 
+class _Cores:
+    """Counts the cores that jobs have taken. More threads than cores would only fight over the interpreter's lock."""
+
+    def __init__(self) -> None:
+        self._taken, self._lock = 0, threading.Lock()
+
+    @property
+    def are_spare(self) -> bool:
+        return _THREADS - max(self._taken, 0) > 1
+
+    @contextmanager
+    def taking(self, count: int) -> Iterator[None]:
+        """A job takes one. Whoever waits for a job takes -1, and so lends it their own."""
+        with self._lock:
+            self._taken += count
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._taken -= count
+
+
+_CORES = _Cores()
+
+
 def in_threads(work: Callable[[Item], Result], items: Sequence[Item], progress: Progress = SILENT) -> Iterator[Result]:
     """As `map`. The results come in order, so that no sum of them depends on which thread was first."""
-    if min(_THREADS, len(items)) < 2:
-        yield from map(work, progress.over(items))
-        return
+    waiting = deque(items)
+    begun: deque[Future[Result]] = deque()
     pool = ThreadPoolExecutor(_THREADS, "routerisk")
     try:
-        begun: deque[Future[Result]] = deque(pool.submit(work, item) for item in items[:_AHEAD])
-        for following in progress.over(range(_AHEAD, _AHEAD + len(items))):
-            begun.extend(pool.submit(work, item) for item in items[following : following + 1])
-            yield begun.popleft().result()
+        for _ in progress.over(items):
+            while waiting and len(begun) < _AHEAD and len(items) > 1 and _CORES.are_spare:
+                begun.append(pool.submit(work, waiting.popleft()))
+            yield begun.popleft().result() if begun else work(waiting.popleft())
     finally:
         pool.shutdown(cancel_futures=True)
 
@@ -45,7 +70,11 @@ class Job(Generic[Result]):
 
     def __init__(self, pool: ThreadPoolExecutor, work: Callable[[Progress], Result], stop: threading.Event) -> None:
         self._done, self._stop = 0.0, stop
-        self._future = pool.submit(work, Progress(self._listen))
+        self._future = pool.submit(self._do, work)
+
+    def _do(self, work: Callable[[Progress], Result]) -> Result:
+        with _CORES.taking(1):
+            return work(Progress(self._listen))
 
     def _listen(self, fraction: float, _: str) -> None:
         self._done = fraction
@@ -54,8 +83,9 @@ class Job(Generic[Result]):
 
     def result(self, progress: Progress = SILENT) -> Result:
         """Wait for it, showing how far it has come. Raises what the work raised."""
-        while not wait([self._future], _REPORT_EVERY_S).done:
-            progress.report(self._done)
+        with _CORES.taking(-1):
+            while not wait([self._future], _REPORT_EVERY_S).done:
+                progress.report(self._done)
         return self._future.result()
 
 

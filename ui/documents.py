@@ -19,7 +19,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtXml import QDomDocument, QDomElement
 
-from ..core.export.drawing import Drawing
+from ..core.export.drawing import PAPERS, Drawing
 from ..core.export.folder import replacing
 from ..core.export.results import PICTURE, PROJECT, RASTER, REPORT, STUDY
 from ..core.export.stored import StoredResults
@@ -29,12 +29,19 @@ from ..core.text import tr
 from .layouts.drawings import ALIGNMENT, OVERVIEW, add_layouts, make_layout
 from .layouts.printing import picture_of, scratch_project, write_pdf
 from .layouts.scene import Scene
+from .layouts.template import load_template
 from .result_layers import LAYER_KEY, open_layer, result_layers, show_results
 from .styles import style_input_layer
 from .styles.restyling import style_of
 
 DRAWINGS = {OVERVIEW: "overview.pdf", ALIGNMENT: "alignment_sheets.pdf"}
 _PICTURE_DPI = 150
+
+
+def warm_up(drawing: Drawing) -> None:
+    """QGIS reads its fonts and ellipsoids for the first layout, which needs no results."""
+    with scratch_project() as project:
+        load_template(project, OVERVIEW, drawing, PAPERS["A4"])
 
 
 def stage_documents(

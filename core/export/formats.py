@@ -70,7 +70,7 @@ class Export:
         tables = []
         for table in self.layers(target, _ZONE_LAYERS):
             kept = [index for index, row in enumerate(table.rows) if row.get("verdict") != PASS]
-            tables.append(Table(table.schema, [table.shapes[i] for i in kept], [table.rows[i] for i in kept]))
+            tables.append(table.only(kept))
         return [table for table in tables if table.rows]
 
 

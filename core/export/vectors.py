@@ -31,11 +31,11 @@ def write_layer(
     """Add a layer to a file whose extension gives its format. None is written as NULL. Raises OSError."""
     nulls, arrays = [], []
     for kind, values in columns.values():
-        held = np.fromiter(values, object, len(values))
-        nulls.append(np.equal(held, np.array(None)))
-        arrays.append(held if kind is str else np.where(nulls[-1], 0, held).astype(_DTYPES[kind]))
+        nulls.append(np.array([value is None for value in values]) if None in values else None)
+        filled = values if nulls[-1] is None or kind is str else [value or 0 for value in values]
+        arrays.append(np.fromiter(filled, _DTYPES[kind], len(values)))
     if path.suffix == ".gpkg":
-        options["dataset_options"] = {"VERSION": "1.2"}  # Older GDAL warns at every newer one.
+        options |= {"driver": "GPKG", "dataset_options": {"VERSION": "1.2"}}  # Older GDAL warns at every newer one.
     try:
         with warnings.catch_warnings(), gdal_path(path) as target:
             warnings.filterwarnings("ignore", "'crs' was not provided")
@@ -98,7 +98,7 @@ def write_table(path: Path, table: Table, crs: str) -> None:
         columns = _for_shapefile(columns)
     wkb = shapely.to_wkb(np.fromiter(table.shapes, object, len(table.shapes)))
     # An index has triggers, which every program that opens the file must parse.
-    options = {"SPATIAL_INDEX": "NO"} if path.suffix == ".gpkg" and not table.rows else {}
+    options = {"SPATIAL_INDEX": "NO"} if path.suffix == ".gpkg" and not table.shapes else {}
     write_layer(path, schema.name, schema.geometry, wkb, columns, crs, layer_options=options)
 
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -28,30 +29,40 @@ class Table:
 
     schema: Schema
     shapes: list[shapely.Geometry | None] = field(default_factory=list)
-    rows: list[dict[str, Any]] = field(default_factory=list)
+    _values: dict[str, list[Any]] = field(default_factory=lambda: defaultdict(list), init=False, repr=False)
+    _rows: list[dict[str, Any]] = field(default_factory=list, init=False, repr=False)
 
     def add(self, shape: shapely.Geometry | None = None, /, **values: Any) -> None:
         if not values.keys() <= self.schema.columns.keys():
             raise KeyError(f"{self.schema.name} has no columns {values.keys() - self.schema.columns.keys()}")
-        self.shapes.append(shape)
-        self.rows.append(
-            {
-                name: None if values.get(name) is None else kind(values[name])
-                for name, (kind, _) in self.schema.columns.items()
-            }
-        )
+        self.extend([shape], **{name: [values.get(name)] for name in self.schema.columns})
 
     def extend(self, shapes: Iterable[shapely.Geometry | None], /, **columns: Iterable[Any]) -> None:
         """Many rows at once, with every column given."""
         if columns.keys() != self.schema.columns.keys():
             raise KeyError(f"{self.schema.name} has the columns {list(self.schema.columns)}, not {list(columns)}")
-        names = list(self.schema.columns)
-        typed = [
-            [None if value is None else kind(value) for value in columns[name]]
+        typed = {
+            name: [None if value is None else kind(value) for value in columns[name]]
             for name, (kind, _) in self.schema.columns.items()
-        ]
+        }
         self.shapes.extend(shapes)
-        self.rows.extend([dict(zip(names, row)) for row in zip(*typed)])
+        for name, values in typed.items():
+            self._values[name] += values
+
+    def only(self, indices: Sequence[int]) -> Table:
+        table = Table(self.schema)
+        columns = {name: [self._values[name][index] for index in indices] for name in self.schema.columns}
+        table.extend([self.shapes[index] for index in indices], **columns)
+        return table
+
+    @property
+    def rows(self) -> list[dict[str, Any]]:
+        """To be read, not changed. They are made when asked for, since a table can have a row for each building."""
+        if len(self._rows) < len(self.shapes):
+            self._rows[:] = [dict(zip(self._values, row)) for row in zip(*self._values.values())]
+        return self._rows
 
     def column(self, name: str) -> list[Any]:
-        return [row[name] for row in self.rows]
+        if name not in self.schema.columns:
+            raise KeyError(name)
+        return list(self._values.get(name, ()))

@@ -6,11 +6,12 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import fft, sparse
 
-from ..arrays import Flags, Floats, Ints
+from ..arrays import Floats, Ints
 from .crowds import PERIODS, Crowd
 from .footprint import SECTOR_RAD, SECTORS, Footprint
 from .kernels import Climate
@@ -41,7 +42,6 @@ class Case:
 class Pairs:
     """By [incident, point], but for each point's `crowds`. Offsets are from the incident to the point."""
 
-    within: Flags
     crowds: Ints
     people: Floats
     distances_m: Floats
@@ -100,33 +100,47 @@ class Band:
         for number, case in enumerate(cases):
             downwind = None if is_radial else climate.downwind[case.time]
             self.per_m_yr[number] = case.per_m_yr * (1 / sectors if downwind is None else downwind)
-        spectra = fft.rfft(table, axis=2)
-        self._risks = (
-            np.maximum(fft.irfft(np.sum(spectra * fft.rfft(self.per_m_yr, axis=1), axis=1), sectors), 0.0)
-            if sectors > 1
-            else table[:, :, 0] @ self.per_m_yr
-        )
-        self._table = table[:, :, 0] if is_radial else np.ascontiguousarray(np.conj(spectra).transpose(2, 0, 1))
+        if is_radial:
+            self._table = table[:, :, 0]
+        else:
+            spectra = fft.rfft(table, axis=2)
+            risks = fft.irfft(np.sum(spectra * fft.rfft(self.per_m_yr, axis=1), axis=1), sectors)
+            self._risks, self._table = np.maximum(risks, 0.0), np.ascontiguousarray(np.conj(spectra).transpose(2, 0, 1))
 
     def count(self, pairs: Pairs) -> tuple[Floats, Floats]:
-        """Casualties by [incident, case, wind direction], and expected casualties per metre for each pair in reach."""
-        within, incident_count = pairs.within, len(pairs.within)
+        """Casualties by [incident, case, wind direction], and expected casualties per metre by [incident, point]."""
+        return self._count_in_rings(pairs) if self.is_radial else self._count_in_sectors(pairs)
+
+    @cached_property
+    def _lines(self) -> tuple[Floats, Floats]:
+        """By [crowd and ring, case], the harm at a ring and its slope outward. Past the last ring there is none."""
+        radii = self._rings.radii_m
+        values = self._table.reshape(-1, len(radii), len(self.cases)).copy()
+        slopes = np.zeros_like(values)
+        slopes[:, :-1] = np.diff(values, axis=1) / np.where(np.diff(radii) > 0, np.diff(radii), np.inf)[:, None]
+        values[:, -1] = 0.0
+        return values.reshape(self._table.shape), slopes.reshape(self._table.shape)
+
+    def _count_in_rings(self, pairs: Pairs) -> tuple[Floats, Floats]:
+        radii, people, (values, slopes) = self._rings.radii_m, pairs.people, self._lines
+        inner = np.searchsorted(radii[1:], pairs.distances_m)
+        moments = (pairs.distances_m - radii.take(inner)) * people
+        row = (inner + pairs.crowds * len(radii)).astype(np.int32)
+        starts = np.arange(len(row) + 1, dtype=np.int32) * row.shape[1]
+        rings = sparse.csr_matrix((people.ravel(), row.ravel(), starts), (len(row), len(values)))
+        counts = rings @ values
+        rings.data = moments.ravel()
+        counts += rings @ slopes
+        per_m_yr = self.per_m_yr[:, 0]
+        expected = people * (values @ per_m_yr).take(row) + moments * (slopes @ per_m_yr).take(row)
+        return np.maximum(counts, 0.0)[:, :, None], np.maximum(expected, 0.0)
+
+    def _count_in_sectors(self, pairs: Pairs) -> tuple[Floats, Floats]:
+        within, incident_count = pairs.distances_m <= self.reach_m, len(pairs.people)
         inner, outward, _ = self._rings.locate(pairs.distances_m[within])
         row = np.broadcast_to(pairs.crowds * len(self._rings.radii_m), within.shape)[within] + inner
         present, in_reach = pairs.people[within], np.count_nonzero(within, axis=1)
         near, far = present * (1 - outward), present * outward
-        if self.is_radial:
-            shape, starts, risks = (
-                (incident_count, len(self._table)),
-                np.append(0, np.cumsum(in_reach)),
-                self._risks[:, 0],
-            )
-            rings = sparse.csr_matrix((near, row.astype(np.int32), starts.astype(np.int32)), shape)
-            counts = rings @ self._table
-            rings.data = far
-            counts += rings @ np.roll(self._table, -1, axis=0)
-            return np.asarray(counts)[:, :, None], near * risks[row] + far * risks[1:][row]
-
         sector = np.rint(np.arctan2(pairs.east_m[within], pairs.north_m[within]) / SECTOR_RAD).astype(int) % SECTORS
         in_use = np.zeros(len(self._risks) + 1, dtype=bool)
         in_use[row] = in_use[row + 1] = True
@@ -139,7 +153,9 @@ class Band:
         spectra = fft.rfft(people.reshape(SECTORS, incident_count, len(used)), axis=0)
         counts = fft.irfft(spectra @ self._table[:, used], SECTORS, axis=0).transpose(1, 2, 0)
         counts[counts < 1e-5 * counts.max(axis=2, keepdims=True)] = 0.0
-        return counts, near * self._risks[row, sector] + far * self._risks[row + 1, sector]
+        expected = np.zeros(within.shape)
+        expected[within] = near * self._risks[row, sector] + far * self._risks[row + 1, sector]
+        return counts, expected
 
 
 def _falls_over_m(footprint: Footprint) -> float:

@@ -200,16 +200,11 @@ def _count(audience: Audience, band: Band, incidents: Floats, lengths_m: Floats,
     for part in np.array_split(np.arange(len(step)), min(len(step) * len(chosen) // _PAIRS_AT_ONCE + 1, len(step))):
         east, north = (points[axis] - incidents[part, axis, None] for axis in (0, 1))
         distances = np.sqrt(east * east + north * north)
-        within = distances <= band.reach_m
-        if not within.any():
+        if distances.min(initial=np.inf) > band.reach_m:
             continue
-        sizes, expected = band.count(
-            Pairs(within, crowds, audience.people_at(chosen, distances), distances, east, north)
-        )
-        of_each = np.zeros(within.shape)
-        of_each[within] = expected
+        sizes, expected = band.count(Pairs(crowds, audience.people_at(chosen, distances), distances, east, north))
         in_steps = (lengths_m[part], step[part], np.arange(len(part) + 1))
-        by_point += sparse.csc_matrix(in_steps, (len(chunk), len(part))) @ of_each
+        by_point += sparse.csc_matrix(in_steps, (len(chunk), len(part))) @ expected
 
         incident, case, direction = np.nonzero(sizes)
         size = sizes[incident, case, direction].astype(float)

@@ -143,13 +143,19 @@ def _find_areas(population: Population, assumptions: Assumptions, progress: Prog
     built = np.flatnonzero((places.drawn < 0) & (dense | (places.kinds == BUILDING)))
     if len(built):
         join_m, margin_m = assumptions["developments.join_m"], assumptions["developments.margin_m"]
-        bounds = shapely.bounds(shapes)
-        large = []
-        for cluster in clusters(shapes[built], places.points[built], join_m):
-            members = built[cluster]
-            sides_m = bounds[members, 2:].max(axis=0) - bounds[members, :2].min(axis=0) + 2 * margin_m + 0.1 * join_m
-            if matrix.type_of(sides_m.prod() / 1e4, places.people[members].sum()):
-                large.append(members)
+        bounds, border_m = shapely.bounds(shapes), margin_m + 0.05 * join_m
+
+        def may_count(members: Ints) -> bool:
+            """By the area of its box and then of its hull, each with a border, since the outline lies within both."""
+            people = places.people[members].sum()
+            sides_m = bounds[members, 2:].max(axis=0) - bounds[members, :2].min(axis=0) + 2 * border_m
+            if matrix.type_of(0, people) or not matrix.type_of(sides_m.prod() / 1e4, people):
+                return bool(matrix.type_of(0, people))
+            hull = shapely.convex_hull(shapely.geometrycollections(shapes[members]))
+            return bool(matrix.type_of((hull.area + hull.length * border_m + np.pi * border_m**2) / 1e4, people))
+
+        found = (built[cluster] for cluster in clusters(shapes[built], places.points[built], join_m))
+        large = list(filter(may_count, found))
 
         def outlined(members: Ints) -> Area:
             own = shapes[members]

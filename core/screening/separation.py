@@ -12,6 +12,7 @@ from scipy.optimize import brentq
 from ..geodata.route import Route, Stretch
 from ..progress import SILENT, Progress
 from ..risk.transect import Transect
+from ..threads import in_threads
 from .developments import TYPES, Area, Matrix
 
 Separations = dict[int, float]  # Metres, by type.
@@ -65,8 +66,9 @@ def meet_route(
     shapes = np.array([area.shape for area in areas], dtype=object)
     nearest = route.nearest(shapes)
     order = np.lexsort((*np.round(shapely.bounds(shapes), 1).T, np.round(nearest.chainages_m)))
-    developments = []
-    for number, index in enumerate(progress.over(order.tolist()), start=1):
+
+    def met(numbered: tuple[int, int]) -> Development:
+        number, index = numbered
         area = areas[index]
         needs = [separation[area.type] for separation in separations]
         broken = {}
@@ -79,5 +81,6 @@ def meet_route(
         need_m = max(needs[kind] for kind in broken or [nearest.kinds[index]])
         entered = tuple(route.merged(stretch for stretches in broken.values() for stretch in stretches))
         distance_m, chainage_m = float(nearest.distances_m[index]), float(nearest.chainages_m[index])
-        developments.append(Development(f"D{number}", area, distance_m, chainage_m, need_m, entered))
-    return developments
+        return Development(f"D{number}", area, distance_m, chainage_m, need_m, entered)
+
+    return list(in_threads(met, list(enumerate(order.tolist(), start=1)), progress))

@@ -45,46 +45,54 @@ def baseline(line):
     return cells, np.concatenate(risks), (time.perf_counter() - start) * corridor.area / CELL_M**2 / len(cells)
 
 
+def one_round(small, large):
+    conditions = Conditions.of(load_study(large))
+    route, _ = read_route(conditions.study, 0.1)
+    field = RouteHazards.of(route, conditions).field(mesh_person(conditions.assumptions))
+    start = time.perf_counter()
+    mesh = compute_mesh(field, CELL_M)
+    mesh_s = time.perf_counter() - start
+    cells, risks, baseline_s = baseline(route.sections[0].line)
+    errors, inner = np.abs(mesh.at(cells) - risks), route.distances_m(cells) < REACH_M - RIM_M
+    whole, bare, tenth = run_command(large), run_command(large, "--no-map"), run_command(small)
+    print(f"baseline {baseline_s:.0f} s; mesh {mesh_s:.2f} s; run {whole}; --no-map {bare}; a tenth {tenth}")
+    return {
+        "mesh: times faster than the baseline": baseline_s / mesh_s,
+        f"mesh: % off, up to {RIM_M:g} m from the rim": 100 * (errors[inner] / risks[inner]).max(),
+        "mesh: % of the peak off, everywhere": 100 * errors.max() / risks.max(),
+        "run: share of the baseline": whole.wall_s / baseline_s,
+        "run --no-map: share of the baseline": bare.wall_s / baseline_s,
+        "run: GB": whole.peak_gb,
+        "run: time over that of a tenth of the study": whole.wall_s / tenth.wall_s,
+    }
+
+
+# The least and the most for each of a round's figures.
+TARGETS = ((50, np.inf), (0, 1), (0, 1), (0, 1 / 3), (0, 1 / 3), (0, 1.5), (0, 12))
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--km", type=float, default=200, help="the targets are for 200; 500 buildings to each")
     parser.add_argument(
         "--in-villages", type=float, default=0.8, help="the share of the buildings; the rest are strewn"
     )
+    parser.add_argument("--rounds", type=int, default=5, help="each times the baseline anew; the median is judged")
     options = parser.parse_args()
+    print(f"{options.km:g} km, a {CELL_M:g} m mesh, a reach of {REACH_M:g} m.")
     with tempfile.TemporaryDirectory() as folder:
         small, large = (
             write_study(Path(folder) / str(km), km, round(500 * km), REACH_M, options.in_villages, **SCENARIO)
             for km in (options.km / 10, options.km)
         )
-        conditions = Conditions.of(load_study(large))
-        route, _ = read_route(conditions.study, 0.1)
-        field = RouteHazards.of(route, conditions).field(mesh_person(conditions.assumptions))
-        start = time.perf_counter()
-        mesh = compute_mesh(field, CELL_M)
-        mesh_s = time.perf_counter() - start
-        cells, risks, baseline_s = baseline(route.sections[0].line)
-        errors = np.abs(mesh.at(cells) - risks)
-        inner = route.distances_m(cells) < REACH_M - RIM_M
-        inside, anywhere = (errors[inner] / risks[inner]).max(), errors.max() / risks.max()
-        tenth, bare, whole = run_command(small, "--no-map"), run_command(large, "--no-map"), run_command(large)
-    print(f"{options.km:g} km, a {CELL_M:g} m mesh, a reach of {REACH_M:g} m. Baseline: {baseline_s:.0f} s.")
-    growth = bare.wall_s / tenth.wall_s
-    return judged(
-        [
-            (f"mesh: {mesh_s:.2f} s, {baseline_s / mesh_s:.0f} times faster (50)", baseline_s >= 50 * mesh_s),
-            (f"mesh: within {inside:.2%} up to {RIM_M:g} m from the rim (1%)", inside <= 0.01),
-            (f"mesh: within {anywhere:.2%} of the peak everywhere (1%)", anywhere <= 0.01),
-            *(
-                (
-                    f"{name}: {run}; {run.wall_s / baseline_s:.2f} of the baseline (0.33, 1.5 GB)",
-                    run.wall_s <= baseline_s / 3 and run.peak_gb < 1.5,
-                )
-                for name, run in (("run --no-map", bare), ("run", whole))
-            ),
-            (f"a tenth, --no-map: {tenth}; ten times the size takes {growth:.1f} times as long (12)", growth <= 12),
-        ]
-    )
+        rounds = [one_round(small, large) for _ in range(options.rounds)]
+    claims = []
+    for name, (least, most) in zip(rounds[0], TARGETS):
+        low, median, high = np.percentile([figures[name] for figures in rounds], [0, 50, 100])
+        claims.append(
+            (f"{name}: {median:.3g} ({low:.3g} to {high:.3g}); target {least or most:.3g}", least <= median <= most)
+        )
+    return judged(claims)
 
 
 if __name__ == "__main__":

@@ -6,13 +6,12 @@ import time
 import numpy as np
 import pytest
 import shapely
-from builders import GAS, line, people_of, placed
+from builders import findings, line, people_of, placed
 from scipy.sparse.csgraph import connected_components
 
 from routerisk.core import threads
-from routerisk.core.errors import CancelledError, InputError
+from routerisk.core.errors import CancelledError
 from routerisk.core.progress import Progress
-from routerisk.core.risk import individual
 from routerisk.core.screening import outlines
 from routerisk.core.threads import Background, in_threads
 
@@ -64,15 +63,51 @@ def test_the_lines_of_stretches_break_between_runs(site):
         assert found.hausdorff_distance(placed(shapely.MultiLineString(parts))) < 1e-4
 
 
-def test_too_fine_a_mesh_is_refused_once_the_largest_pipe_is_modelled(site, monkeypatch):
-    modelled, hazard_of = [], individual.hazard_of
-    monkeypatch.setattr(individual, "hazard_of", lambda pipe, *rest: modelled.append(pipe) or hazard_of(pipe, *rest))
-    lines = [line((0, 100 * n), (500, 100 * n)) for n in range(3)]
-    site.route(*lines, fields={"diameter_mm": "size"}, size=[300, 900, 500])
-    site.scenarios({"name": "far", "frequency_per_km_yr": 1e-5, "harm": [[0, 1], [4000, 0]]})
-    with pytest.raises(InputError, match="too fine"):
-        site.set(pipe=GAS, mesh_m=2).assess()
-    assert [pipe.diameter_mm for pipe in modelled] == [900]
+@pytest.mark.parametrize("mesh_m", [5, 20, 100])
+@pytest.mark.parametrize(
+    "harm", [[[0, 1], [100, 1], [800, 0]], [[0, 1], [500, 1], [500, 0]], [[0, 0], [440, 0], [450, 1], [460, 0]]]
+)
+def test_places_over_a_limit_are_those_of_a_plain_integral(site, harm, mesh_m):
+    """A slope, a disc and a thin ring. The limit is the risk at 400 m; homes within 4% of it are left out."""
+    along = np.arange(-800, 800, 0.05)
+
+    def risk(offset):
+        return 1e-8 * 0.05 * np.interp(np.hypot(along, offset), *np.array(harm).T, right=0).sum()
+
+    limit, offsets = risk(400), np.random.default_rng(mesh_m).uniform(20, 700, 300)
+    ratios = np.array([risk(offset) / limit for offset in offsets])
+    offsets, ratios = (values[np.abs(ratios - 1) > 0.04] for values in (offsets, ratios))
+    site.people([shapely.Point(1900 + number / 2, y) for number, y in enumerate(offsets)], [2] * len(offsets))
+    row = {"name": "Limit", "applies_to": "anyone", "limit_per_yr": limit, "verdict": "fail"}
+    site.scenarios({"name": "fire", "frequency_per_km_yr": 1e-5, "harm": harm})
+    (found,) = findings(site.set(mesh_m=mesh_m, assumptions={"criteria.individual": [row]}).assess(), "individual_risk")
+    assert f": {(ratios > 1).sum()} places are over" in found.message
+    assert found.value == pytest.approx(ratios.max() * limit, rel=0.02)
+
+
+def test_a_thin_row_of_farms_counts_by_its_own_area(site):
+    """Two rows on a slant have boxes of over 10 ha. Margins are 15 to 17 m, so 13 sheds make under 10 ha."""
+    for count, north in ((13, 0), (15, 3000)):
+        sheds = [shapely.box(100 * n, north, 100 * n + 100, north + 40) for n in range(count)]
+        site.people([shapely.affinity.rotate(shed, 45, (0, north)) for shed in sheds], [1] * count)
+    (found,) = site.assess().tables["developments"].rows
+    assert found["people"] == 15
+    assert 1530 * 70 < found["area_ha"] * 1e4 < 1534 * 74
+
+
+def test_work_stays_in_its_thread_while_a_job_has_the_other_core():
+    def threads_used():
+        return set(in_threads(lambda _: threading.current_thread(), range(20)))
+
+    started, done = threading.Event(), threading.Event()
+    with Background() as background:
+        job = background.start(lambda _: started.set() or done.wait())
+        started.wait()
+        beside_the_job = threads_used()
+        done.set()
+        job.result()
+    assert beside_the_job == {threading.current_thread()}
+    assert threading.current_thread() not in threads_used()
 
 
 def test_results_come_in_order_and_progress_stays_in_the_caller_s_thread():

@@ -4,19 +4,24 @@ from __future__ import annotations
 
 import argparse
 import gc
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 from ...core.assess import assess
+from ...core.export.drawing import Drawing
 from ...core.export.folder import check_free, replacing
 from ...core.export.formats import Export, stage_exports
 from ...core.export.results import PICTURE, PROJECT, REPORT, check_folder, input_paths, stage_results
 from ...core.export.stored import StoredResults
 from ...core.progress import Progress
+from ...core.screening.assessment import Assessment
 from ...core.study.files import load_study
 from ...core.text import tr
 from ..console import Commands, print_assessment, progress_bar, warn
+from ..forking import alongside
 from ..headless import has_qgis, require_qgis, start_qgis
 from .export import add_drawing_options, drawing_of, styles_of
 
@@ -32,17 +37,22 @@ def add_commands(commands: Commands) -> None:
 
 
 @contextmanager
-def _collecting_seldom() -> Iterator[None]:
-    """A run makes an object for each building and row, and Python would search them all for cycles again and again."""
-    earlier = gc.get_threshold()
-    gc.set_threshold(50_000, *earlier[1:])
+def _tuned_interpreter() -> Iterator[None]:
+    """A run makes an object for each building and row, and Python would search them all for cycles again and again.
+
+    Its threads also need the interpreter's lock briefly and often, and by default wait 5 ms for it.
+    """
+    threshold, interval_s = gc.get_threshold(), sys.getswitchinterval()
+    gc.set_threshold(50_000, *threshold[1:])
+    sys.setswitchinterval(0.0003)
     try:
         yield
     finally:
-        gc.set_threshold(*earlier)
+        gc.set_threshold(*threshold)
+        sys.setswitchinterval(interval_s)
 
 
-@_collecting_seldom()
+@_tuned_interpreter()
 def _run(options: argparse.Namespace) -> None:
     study, drawing, folder = load_study(options.study), drawing_of(options), options.out
     check_folder(study, folder)
@@ -54,13 +64,17 @@ def _run(options: argparse.Namespace) -> None:
     with progress_bar() as listener:
         assessment, bar = assess(study, listener), Progress(listener)
         with replacing(folder, input_paths(study)) as staging:
-            stage_results(assessment, staging, folder, bar.part(0, 1, tr("Writing the results")))
+            write = partial(_write, assessment, staging, folder, bar.part(0, 1, tr("Writing the results")))
+            if has_map:  # QGIS starts only now, so that bad input does not wait for it.
+                alongside(write, partial(_prepare_to_draw, drawing))
+            else:
+                write()
             if options.shapefiles:
                 stored = StoredResults.open(staging)
                 stage_exports(Export(stored, styles=styles_of(stored)), ["shapefiles"], staging)
             if options.report:
                 require_qgis("--report")
-            has_map = has_map and start_qgis()  # Only now, so that bad input does not wait for it.
+            has_map = has_map and start_qgis()
             if has_map:
                 from ..documents import stage_documents
 
@@ -72,3 +86,16 @@ def _run(options: argparse.Namespace) -> None:
         print(tr("Map: {picture}, or open {project}").format(picture=folder / PICTURE, project=folder / PROJECT))
     if options.report:
         print(tr("Report: {path}").format(path=folder / REPORT))
+
+
+def _write(assessment: Assessment, staging: Path, folder: Path, progress: Progress) -> None:
+    for half_written in staging.iterdir():
+        half_written.unlink()
+    stage_results(assessment, staging, folder, progress)
+
+
+def _prepare_to_draw(drawing: Drawing) -> None:
+    if start_qgis():
+        from ..documents import warm_up
+
+        warm_up(drawing)
