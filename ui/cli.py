@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import argparse
+import atexit
 import errno
+import gc
 import os
 import signal
 import sys
@@ -26,6 +28,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # An old Windows console has no superscripts.
+    atexit.register(gc.freeze)  # Or Python would search every library's objects for cycles as it exits.
     set_language(os.environ.get(LANGUAGE_VARIABLE, ""))
     options = _parser().parse_args(arguments)
     try:

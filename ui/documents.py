@@ -36,6 +36,7 @@ from .styles.restyling import style_of
 
 DRAWINGS = {OVERVIEW: "overview.pdf", ALIGNMENT: "alignment_sheets.pdf"}
 _PICTURE_DPI = 150
+_PICTURE_QUALITY = 60  # A PNG loses nothing at any quality. This one is a little larger, and twice as quick.
 
 
 def warm_up(drawing: Drawing) -> None:
@@ -51,7 +52,7 @@ def stage_documents(
     drawing = drawing or Drawing()
     with own_scene(StoredResults.open(staging), folder) as scene:
         (overview,) = add_layouts(scene, replace(drawing, paper="A4"), (OVERVIEW,))
-        if not picture_of(overview, _PICTURE_DPI).save(str(staging / PICTURE)):
+        if not picture_of(overview, _PICTURE_DPI).save(str(staging / PICTURE), "PNG", _PICTURE_QUALITY):
             raise OSError(tr("QGIS could not save {name}").format(name=PICTURE))
         _write_project(scene, staging, folder)
         if report:

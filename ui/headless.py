@@ -33,6 +33,7 @@ def start_qgis() -> bool:
         if sys.platform.startswith("linux"):  # Elsewhere, Qt's offscreen platform finds no fonts.
             os.environ["QT_QPA_PLATFORM"] = "offscreen"
             os.environ.setdefault("XDG_RUNTIME_DIR", profile)
+            os.environ["TMPDIR"] = profile  # QGIS would leave its own scratch folders behind.
         os.environ.setdefault("CPL_LOG", os.devnull)  # The core has already said what is wrong with any input.
         _applications.append(QgsApplication([], True, profile))
         _applications[0].initQgis()

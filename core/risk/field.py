@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, ragged
 from ..geodata.route import Route, buffered
 from ..threads import in_threads
 from .footprint import Footprint
@@ -19,7 +19,7 @@ from .transect import Transect, transect_of
 _SPACING = 0.004
 ROUGH_SPACING = 0.04
 _NEAREST_M = 1.0
-_POINTS_AT_ONCE = 100
+_POINTS_AT_ONCE = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,29 +54,26 @@ class _Chords:
     widths: Floats
     counts: Ints
 
-    def _cut(self) -> tuple[Floats, Floats]:
-        """Each piece's s and length."""
-        counts = self.counts
-        position = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts - 0.5, counts)
-        widths, halves = np.repeat(self.widths, counts), np.repeat(self.scales_m / 2, counts)
-        growth = np.exp(np.repeat(self.firsts, counts) + position * widths)
+    def _cut(self) -> tuple[Ints, Floats, Floats]:
+        """Each piece's chord, s and length."""
+        chord, position = ragged(self.counts)
+        widths, halves = self.widths.take(chord), (self.scales_m / 2).take(chord)
+        growth = np.exp((self.firsts + self.widths / 2).take(chord) + position * widths)
         rising, falling = halves * growth, halves / growth
-        return rising - falling, (rising + falling) * widths
+        return chord, rising - falling, (rising + falling) * widths
 
     def pieces(self) -> Pieces:
-        along, lengths_m = self._cut()
+        chord, along, lengths_m = self._cut()
         east, north = (
-            np.repeat(self.across_m[:, axis], self.counts) - np.repeat(self.headings[:, axis], self.counts) * along
-            for axis in (0, 1)
+            self.across_m[:, axis].take(chord) - self.headings[:, axis].take(chord) * along for axis in (0, 1)
         )
-        points, abreast_m = np.repeat(self.points, self.counts), np.repeat(self.abreast_m, self.counts)
-        return Pieces(self.kind, points, abreast_m + along, lengths_m, east, north)
+        return Pieces(self.kind, self.points.take(chord), self.abreast_m.take(chord) + along, lengths_m, east, north)
 
     def risks(self, kernel: Footprint) -> Floats:
         """From each chord."""
         if kernel.is_radial:
-            along, lengths_m = self._cut()
-            squares = np.repeat(self.across_m[:, 0] ** 2 + self.across_m[:, 1] ** 2, self.counts)
+            chord, along, lengths_m = self._cut()
+            squares = (self.across_m[:, 0] ** 2 + self.across_m[:, 1] ** 2).take(chord)
             risks = kernel.at_radii(np.sqrt(squares + along * along)) * lengths_m
         else:
             risks = self.pieces().risks(kernel)

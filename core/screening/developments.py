@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 import shapely
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, Objects
 from ..errors import InputError
 from ..geodata.features import polygonal
 from ..geodata.route import boxes_round, buffered
@@ -143,19 +144,8 @@ def _find_areas(population: Population, assumptions: Assumptions, progress: Prog
     built = np.flatnonzero((places.drawn < 0) & (dense | (places.kinds == BUILDING)))
     if len(built):
         join_m, margin_m = assumptions["developments.join_m"], assumptions["developments.margin_m"]
-        bounds, border_m = shapely.bounds(shapes), margin_m + 0.05 * join_m
-
-        def may_count(members: Ints) -> bool:
-            """By the area of its box and then of its hull, each with a border, since the outline lies within both."""
-            people = places.people[members].sum()
-            sides_m = bounds[members, 2:].max(axis=0) - bounds[members, :2].min(axis=0) + 2 * border_m
-            if matrix.type_of(0, people) or not matrix.type_of(sides_m.prod() / 1e4, people):
-                return bool(matrix.type_of(0, people))
-            hull = shapely.convex_hull(shapely.geometrycollections(shapes[members]))
-            return bool(matrix.type_of((hull.area + hull.length * border_m + np.pi * border_m**2) / 1e4, people))
-
-        found = (built[cluster] for cluster in clusters(shapes[built], places.points[built], join_m))
-        large = list(filter(may_count, found))
+        found = [built[cluster] for cluster in clusters(shapes[built], places.points[built], join_m)]
+        large = _may_count(found, shapes, places.people, matrix, margin_m + 0.05 * join_m)
 
         def outlined(members: Ints) -> Area:
             own = shapes[members]
@@ -163,6 +153,23 @@ def _find_areas(population: Population, assumptions: Assumptions, progress: Prog
 
         areas.extend(in_threads(outlined, large, progress))
     return [area for area in areas if area.type]
+
+
+def _may_count(found: Sequence[Ints], shapes: Objects, people: Floats, matrix: Matrix, border_m: float) -> list[Ints]:
+    """The clusters that could reach a type. An outline lies within a border round its cluster's box, and its hull."""
+    members, firsts = np.concatenate(found), np.cumsum([0, *map(len, found[:-1])])
+    bounds, counts = shapely.bounds(shapes[members]), np.add.reduceat(people[members], firsts)
+    sides_m = np.maximum.reduceat(bounds[:, 2:], firsts) - np.minimum.reduceat(bounds[:, :2], firsts) + 2 * border_m
+
+    def may_count(cluster: Ints, box_m2: float, count: float) -> bool:
+        if not matrix.type_of(box_m2 / 1e4, count):
+            return False
+        if matrix.type_of(0, count):
+            return True
+        hull = shapely.convex_hull(shapely.geometrycollections(shapes[cluster]))
+        return bool(matrix.type_of((hull.area + hull.length * border_m + np.pi * border_m**2) / 1e4, count))
+
+    return list(compress(found, map(may_count, found, sides_m.prod(axis=1).tolist(), counts.tolist())))
 
 
 def _is_guessed(places: Places, drawn: int) -> bool:
