@@ -17,7 +17,7 @@ from ..threads import in_threads
 
 _QUAD_SEGMENTS = 4
 _SIMPLIFY_M = 1.0
-_NEIGHBOURS = 12
+_NEIGHBOURS = 18
 _SHAPES_AT_ONCE = 5000
 _COLUMN = 2**31
 _SQUARE_SHARE = 0.4  # Of the joining distance: the side of a square whose shapes are taken together.
@@ -92,14 +92,23 @@ def _grown(buildings: Objects, join_m: float) -> shapely.Geometry:
 
     parts = list(in_threads(grow, _neighbourhoods(enclosing_circles(edge)[0], np.arange(len(edge)))))
     grown = shapely.union_all(parts) if len(parts) > 1 else parts[0]
-    if not inner.any():
-        return grown
-    # Leaving the others out makes false holes, each of which lies wholly within their reach.
-    holes = parts_of(shapely.difference(shapely.buffer(grown.envelope, 1.0), grown), POLYGONS)[0]
-    within, others = shapely.point_on_surface(holes), buildings[inner]
-    hole, other = shapely.STRtree(others).query(boxes_round(within, radius_m))
-    inside = hole[shapely.distance(within[hole], shapely.convex_hull(others[other])) <= radius_m]
-    return shapely.union_all([grown, *holes[np.unique(inside)]])
+    return _without_false_rings(grown, buildings[inner], radius_m) if inner.any() else grown
+
+
+def _without_false_rings(grown: shapely.Geometry, left_out: Objects, radius_m: float) -> shapely.MultiPolygon:
+    """Leaving buildings out makes false holes, and islands in them. Only those rings lie within their reach."""
+    rings, owners = shapely.get_rings(shapely.get_parts(grown), return_index=True)
+    starts = shapely.get_point(rings, 0)
+    ring, other = shapely.STRtree(left_out).query(boxes_round(starts, radius_m))
+    is_true, is_shell = np.ones(len(rings), dtype=bool), np.diff(owners, prepend=-1) > 0
+    is_true[ring[shapely.distance(starts[ring], shapely.convex_hull(left_out[other])) <= radius_m]] = False
+    shells, holes = shapely.polygons(rings[is_true & is_shell]), rings[is_true & ~is_shell]
+    # Each hole goes to the smallest shell that holds it.
+    shells = shells[np.argsort(shapely.area(shells), kind="stable")]
+    shell, hole = shapely.STRtree(shapely.polygons(holes)).query(shells, predicate="covers")
+    owner = np.full(len(holes), len(shells))
+    np.minimum.at(owner, hole, shell)
+    return shapely.MultiPolygon([shapely.Polygon(each.exterior, holes[owner == n]) for n, each in enumerate(shells)])
 
 
 def _neighbourhoods(points: Floats, among: Ints) -> list[Ints]:
@@ -111,7 +120,7 @@ def _neighbourhoods(points: Floats, among: Ints) -> list[Ints]:
 
 
 def _surrounded(buildings: Objects, join_m: float, radius_m: float) -> Flags:
-    """Whether a building, grown by `radius_m`, lies inside the discs of `join_m` about its nearest neighbours."""
+    """Whether a building's edge, grown by `radius_m`, lies inside the discs of `join_m` about its neighbours."""
     if len(buildings) <= _NEIGHBOURS:
         return np.zeros(len(buildings), dtype=bool)
     points = shapely.get_coordinates(shapely.centroid(buildings))  # Each is in its building's convex hull.
@@ -120,12 +129,15 @@ def _surrounded(buildings: Objects, join_m: float, radius_m: float) -> Flags:
     middles, sizes_m = enclosing_circles(buildings)
     gaps, others = cKDTree(points, balanced_tree=False).query(middles, range(1, min(_NEIGHBOURS, len(points)) + 1))
     east, north = (points[:, axis].take(others) - middles[:, axis, None] for axis in (0, 1))
-    outer = (sizes_m + radius_m)[:, None]
-    # By the law of cosines, each neighbour covers an arc of the circle round the grown building.
-    half = np.arccos(np.clip((outer**2 + gaps**2 - join_m**2) / np.maximum(2 * outer * gaps, 1e-9), -1, 1))
+    # By the law of cosines, each neighbour covers an arc of the band in which the grown building's edge lies.
+    cosines = (
+        (band_m[:, None] ** 2 + gaps**2 - join_m**2) / np.maximum(2 * band_m[:, None] * gaps, 1e-9)
+        for band_m in (np.maximum(join_m - sizes_m, 0), sizes_m + radius_m)
+    )
+    half = np.arccos(np.clip(np.maximum(*cosines), -1, 1))
     starts = np.arctan2(east, north) - half
     starts += 2 * np.pi * (starts < -np.pi)
-    starts[(gaps >= join_m) | (half == 0)] = -np.inf
+    starts[half == 0] = -np.inf
     # With the starts and the ends each in order, an arc must start before the end that is one place earlier.
     starts, ends = np.sort(starts), np.sort(starts + 2 * half)
     wrapped = ends[:, -1:] - 2 * np.pi

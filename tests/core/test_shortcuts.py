@@ -44,6 +44,28 @@ def test_a_town_is_outlined_the_same_in_parts(monkeypatch):
     assert outlines.outline(homes, homes[:0], 100, 15).symmetric_difference(whole).area < 1e-3 * whole.area
 
 
+def town(seed):
+    """Houses, halls or points, strewn or on a grid, round parks that have hamlets in them."""
+    random = np.random.default_rng(seed)
+    spacing = random.choice([30, 50, 100, 141])
+    corners = np.mgrid[0:2000:spacing, 0:1500:spacing].reshape(2, -1).T.astype(float)
+    corners += random.normal(0, spacing, corners.shape) * (seed % 2)
+    for centre in random.uniform(300, 1500, (3, 2)):
+        distances = np.hypot(*(corners - centre).T)
+        corners = corners[(distances > random.uniform(100, 500)) | (distances < random.uniform(0, 150))]
+    sizes = random.choice([0, 12, 40]) * np.where(random.random(corners.shape) < 0.01 * (seed % 3), 9, 1)
+    return shapely.box(*corners.T, *(corners + sizes).T) if sizes.any() else shapely.points(corners)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_ground_near_a_town_is_that_of_every_building(seed):
+    homes = town(seed)
+    plain = shapely.union_all(shapely.buffer(homes, 100 / np.cos(np.pi / 16), quad_segs=4))
+    found = outlines._grown(homes, 100)
+    assert found.is_valid
+    assert found.symmetric_difference(plain).area < 1e-6 * plain.area
+
+
 def test_buildings_cover_the_hull_of_them_all(site):
     homes = strewn(1, 200, 1000)
     site.people(homes, [2] * len(homes)).set(assumptions={"people.extent_margin_m": 10})
