@@ -8,11 +8,16 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Callable
 
-from qgis.core import QgsPointXY, QgsRectangle
+from qgis.core import QgsPointXY, QgsProject, QgsRectangle
 from qgis.PyQt.QtCore import QEvent, QPointF, Qt, QTimer
 from qgis.PyQt.QtGui import QMouseEvent
 from qgis.PyQt.QtWidgets import QApplication, QDockWidget
 from qgis.utils import iface, plugins
+
+from routerisk.core.export.drawing import Drawing
+from routerisk.ui.documents import project_scene
+from routerisk.ui.layouts.drawings import ALIGNMENT, make_layout
+from routerisk.ui.layouts.printing import picture_of, scratch_project
 
 IMAGES = Path("docs/images").resolve()
 window, canvas = iface.mainWindow(), iface.mapCanvas()
@@ -38,6 +43,7 @@ def tour() -> Iterator[Callable[[], Any]]:
     dock.results.stretch_mark.clear()
     look_at(village.x() + 1500, village.y() - 700, 4200)
     yield from saved("results")
+    save_sheet(workspace, village)
 
     dock.tabs.setCurrentWidget(dock.probe)
     look_at(village.x(), village.y() - 200, 1500)
@@ -57,6 +63,18 @@ def tour() -> Iterator[Callable[[], Any]]:
     mouse(QEvent.Type.MouseButtonRelease, x, y + 500)
     yield lambda: dock.live.glance.route.length_m != length_m and "Peak" in dock.live.full_verdict.text()
     yield from saved("live")
+
+
+def save_sheet(workspace: Any, place: QgsPointXY) -> None:
+    """The alignment sheet whose middle is nearest to a place."""
+    drawing = Drawing(company="Example Engineering", number="RR-AS-001", revision="A", paper="A4", scale=20_000)
+    with scratch_project(QgsProject.instance()) as project:
+        layout = make_layout(project, project_scene(QgsProject.instance(), workspace.results), ALIGNMENT, drawing)
+        sheets = layout.atlas().coverageLayer().getFeatures()
+        layout.atlas().beginRender()
+        layout.atlas().seekTo(min(sheets, key=lambda sheet: sheet.geometry().centroid().asPoint().distance(place)))
+        picture = picture_of(layout, 150)
+        picture.convertToFormat(picture.Format.Format_RGB888).save(str(IMAGES / "sheet.png"))
 
 
 def look_at(x: float, y: float, each_way_m: float) -> None:
