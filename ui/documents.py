@@ -50,7 +50,7 @@ def stage_documents(
 ) -> None:
     """Add the project, the picture and perhaps the report to results that are staged for `folder`."""
     drawing = drawing or Drawing()
-    with own_scene(StoredResults.open(staging), folder) as scene:
+    with own_scene(StoredResults.open(staging, folder)) as scene:
         (overview,) = add_layouts(scene, replace(drawing, paper="A4"), (OVERVIEW,))
         if not picture_of(overview, _PICTURE_DPI).save(str(staging / PICTURE), "PNG", _PICTURE_QUALITY):
             raise OSError(tr("QGIS could not save {name}").format(name=PICTURE))
@@ -62,7 +62,7 @@ def stage_documents(
 
 def stage_project(staging: Path, folder: Path, progress: Progress = SILENT) -> None:
     """Add only the project, for someone who is in QGIS and has the map before them."""
-    with own_scene(StoredResults.open(staging), folder, progress) as scene:
+    with own_scene(StoredResults.open(staging, folder), progress) as scene:
         _write_project(scene, staging, folder)
     _drop_statistics(staging)
 
@@ -103,10 +103,10 @@ def project_scene(project: QgsProject, stored: StoredResults) -> Scene:
 
 
 @contextmanager
-def own_scene(stored: StoredResults, folder: Path | None = None, progress: Progress = SILENT) -> Iterator[Scene]:
-    """The results over the study's inputs, in a project of their own. `folder` is where staged results will stand."""
+def own_scene(stored: StoredResults, progress: Progress = SILENT) -> Iterator[Scene]:
+    """The results over the study's inputs, in a project of their own."""
     with scratch_project() as project:
-        for layer in _input_layers(stored.folder, folder or stored.folder):
+        for layer in _input_layers(stored.folder, stored.home):
             project.addMapLayer(layer, False)
             project.layerTreeRoot().addLayer(layer)
         yield Scene.of(project, stored, show_results(project, stored, progress))

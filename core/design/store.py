@@ -56,7 +56,7 @@ class StoredAdvice:
     @classmethod
     def beside(cls, results: StoredResults, tool: str) -> StoredAdvice | None:
         """Only if it is about these very results."""
-        stored = cls.open(results.folder, tool)
+        stored = cls.open(results.home, tool)
         return stored if stored and identity_of_stored(results) in stored.summary["about"] else None
 
     def is_applied_in(self, results: StoredResults) -> bool:

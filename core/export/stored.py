@@ -28,18 +28,21 @@ from .results import GEOPACKAGE, RESULTS_FORMAT, SUMMARY
 
 @dataclass(frozen=True, eq=False)
 class StoredResults:
+    """`home` is the folder that they will stand in, which is not `folder` while they are staged."""
+
     folder: Path
     summary: Mapping[str, Any]
+    home: Path
 
     @classmethod
-    def open(cls, folder: Path) -> StoredResults:
+    def open(cls, folder: Path, home: Path | None = None) -> StoredResults:
         recover(folder)
         summary = read_json(folder / SUMMARY) if (folder / SUMMARY).is_file() else None
         if not isinstance(summary, dict) or not isinstance(summary.get("format"), int):
             raise InputError(tr("{folder} holds no RouteRisk results.").format(folder=folder))
         if summary["format"] > RESULTS_FORMAT:
             raise InputError(tr("The results in {folder} are from a newer RouteRisk. Update it.").format(folder=folder))
-        return cls(folder, summary)
+        return cls(folder, summary, home or folder)
 
     @property
     def crs(self) -> str:

@@ -4,8 +4,10 @@ import json
 
 import pytest
 import shapely
+from builders import line
 from desk import LEFT, choose, memory_layer, wait_for_job
 from networks import PIPE, columns_of, on_site, pipe, point
+from output_cases import pdf_pages
 from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingFeedback, QgsRenderContext
 
 from routerisk.core.export.stored import StoredResults
@@ -91,6 +93,13 @@ def test_bad_input_exits_2_and_writes_nothing(site, capfd):
     assert main(["network", str(on_site(site, PIPES, POINTS).save()), "--out", str(out), "--cut", "Mian"]) == 2
     errors = capfd.readouterr().err
     assert "network.points" in errors and "Did you mean 'Main'" in errors and not out.exists()
+
+
+def test_a_run_s_own_report_has_the_page_of_the_network_in_its_folder(site, project):
+    study, out = on_site(site, PIPES, POINTS).route(line((0, 0), (900, 0))).set(mesh_m=100).save(), site.folder / "out"
+    assert main(["network", str(study), "--out", str(out)]) == 0
+    assert main(["run", str(study), "--out", str(out), "--report"]) == 0
+    assert "The network behind the route" in "".join(pdf_pages(out / "report.pdf"))
 
 
 def test_a_report_with_no_network_has_no_page(site):

@@ -142,7 +142,9 @@ def _work_needed(stored: StoredResults) -> Iterator[Block]:
     ]
     yield Table((tr("Stretch"), tr("Verdict"), *(titles[verdict] for verdict in found)), rows)
     if len(groups) > _STRETCHES_LISTED:
-        yield Paragraph(tr("{count} more stretches are under Findings.").format(count=len(groups) - _STRETCHES_LISTED))
+        yield Paragraph(
+            tr("The other stretches ({count}) are under Findings.").format(count=len(groups) - _STRETCHES_LISTED)
+        )
     if not groups:
         yield Paragraph(tr("None."))
     yield Paragraph(

@@ -28,7 +28,7 @@ _MOST_ROWS = 20
 def blocks(stored: StoredResults) -> list[Block]:
     route = read_json(stored.folder / STUDY).get("route") or {}
     is_solved = route.get("fields", {}).get("pressure_barg") == SOLVED_FIELD
-    network = StoredNetwork.open(stored.folder)
+    network = StoredNetwork.open(stored.home)
     found: list[Block] = [Paragraph(solved_pressure_note(), colour=VERDICT_COLOURS[REVIEW])] if is_solved else []
     if network is not None:
         found += [block for block in _page(stored, network) if not isinstance(block, Table) or block.rows]
