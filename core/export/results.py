@@ -15,7 +15,6 @@ import numpy as np
 
 from ..geodata.rasters import Grid, write_raster
 from ..progress import SILENT, Progress
-from ..risk.mesh import Mesh
 from ..screening.assessment import Assessment
 from ..study.files import dump_study
 from ..study.model import Study
@@ -59,14 +58,18 @@ def _not_to_replace(study: Study, folder: Path) -> list[Path]:
 
 def stage_results(assessment: Assessment, staging: Path, folder: Path, progress: Progress = SILENT) -> None:
     """Write into `staging` the files that will stand in `folder`."""
-    results = assessment.results
-    crs = results.route.crs.to_wkt()
-    mesh, start = results.risk.mesh, results.route.points_at(np.zeros(1))[0]
+    crs = assessment.results.route.crs.to_wkt()
     with Background() as background:
-        raster = background.start(partial(_write_mesh, staging / RASTER, mesh, start, crs))
-        for table in progress.over(list(assessment.tables.values())):
-            write_table(staging / GEOPACKAGE, table, crs)
+        raster = background.start(partial(stage_raster, assessment, staging, crs))
+        stage_tables(assessment, staging, folder, progress)
         raster.result(progress.part(1.0, 1.0))
+
+
+def stage_tables(assessment: Assessment, staging: Path, folder: Path, progress: Progress = SILENT) -> None:
+    """Every file but the raster."""
+    crs = assessment.results.route.crs.to_wkt()
+    for table in progress.over(list(assessment.tables.values())):
+        write_table(staging / GEOPACKAGE, table, crs)
     study = _with_snapshots_saved(assessment.study, staging / INPUTS, folder / INPUTS)
     write_json(staging / STUDY, dump_study(study, folder))
     provenance = provenance_of(assessment)
@@ -85,8 +88,10 @@ def write_json(path: Path, data: Mapping[str, Any]) -> None:
     path.write_text(text + "\n", encoding="utf-8")
 
 
-def _write_mesh(path: Path, mesh: Mesh, route_start: np.ndarray, crs: str, progress: Progress) -> None:
-    size = mesh.tile_cells
+def stage_raster(assessment: Assessment, staging: Path, crs: str, progress: Progress = SILENT) -> None:
+    """`crs` is given as text, since a pyproj object must stay in its own thread."""
+    route, mesh = assessment.results.route, assessment.results.risk.mesh
+    size, route_start = mesh.tile_cells, route.points_at(np.zeros(1))[0]
     keys = np.array(list(mesh.highest) or [route_start // (size * mesh.cell_m)], dtype=int)
     (west, south), (east, north) = keys.min(axis=0).tolist(), (keys.max(axis=0) + 1).tolist()
     transform = (west * size * mesh.cell_m, mesh.cell_m, 0.0, north * size * mesh.cell_m, 0.0, -mesh.cell_m)
@@ -94,7 +99,7 @@ def _write_mesh(path: Path, mesh: Mesh, route_start: np.ndarray, crs: str, progr
         ((key[0] - west) * size, (north - 1 - key[1]) * size, mesh.tile(key)[::-1])
         for key in progress.over(list(mesh.highest))
     )
-    write_raster(path, Grid(crs, transform, (east - west) * size, (north - south) * size), blocks)
+    write_raster(staging / RASTER, Grid(crs, transform, (east - west) * size, (north - south) * size), blocks)
 
 
 def _with_snapshots_saved(study: Study, staged: Path, final: Path) -> Study:

@@ -123,10 +123,10 @@ def _surrounded(buildings: Objects, join_m: float, radius_m: float) -> Flags:
     """Whether a building's edge, grown by `radius_m`, lies inside the discs of `join_m` about its neighbours."""
     if len(buildings) <= _NEIGHBOURS:
         return np.zeros(len(buildings), dtype=bool)
-    points = shapely.get_coordinates(shapely.centroid(buildings))  # Each is in its building's convex hull.
-    # Close neighbours cover much the same arc, so one from each square serves.
-    points = points[np.unique(_squares(points, _SQUARE_SHARE * join_m), return_index=True)[1]]
     middles, sizes_m = enclosing_circles(buildings)
+    # Close neighbours cover much the same arc, so one from each square serves. A centroid is in its building's hull.
+    chosen = np.unique(_squares(middles, _SQUARE_SHARE * join_m), return_index=True)[1]
+    points = shapely.get_coordinates(shapely.centroid(buildings[chosen]))
     gaps, others = cKDTree(points, balanced_tree=False).query(middles, range(1, min(_NEIGHBOURS, len(points)) + 1))
     east, north = (points[:, axis].take(others) - middles[:, axis, None] for axis in (0, 1))
     # By the law of cosines, each neighbour covers an arc of the band in which the grown building's edge lies.

@@ -7,14 +7,23 @@ import gc
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
 from pathlib import Path
 
 from ...core.assess import assess
 from ...core.export.drawing import Drawing
 from ...core.export.folder import check_free, replacing
 from ...core.export.formats import Export, stage_exports
-from ...core.export.results import PICTURE, PROJECT, REPORT, check_folder, input_paths, stage_results
+from ...core.export.results import (
+    GEOPACKAGE,
+    PICTURE,
+    PROJECT,
+    REPORT,
+    check_folder,
+    input_paths,
+    stage_raster,
+    stage_results,
+    stage_tables,
+)
 from ...core.export.stored import StoredResults
 from ...core.progress import Progress
 from ...core.screening.assessment import Assessment
@@ -64,11 +73,11 @@ def _run(options: argparse.Namespace) -> None:
     with progress_bar() as listener:
         assessment, bar = assess(study, listener), Progress(listener)
         with replacing(folder, input_paths(study)) as staging:
-            write = partial(_write, assessment, staging, folder, bar.part(0, 1, tr("Writing the results")))
-            if has_map:  # QGIS starts only now, so that bad input does not wait for it.
-                alongside(write, partial(_prepare_to_draw, drawing))
+            writing = bar.part(0, 1, tr("Writing the results"))
+            if has_map:
+                _stage_and_start_qgis(assessment, staging, folder, drawing, writing)
             else:
-                write()
+                stage_results(assessment, staging, folder, writing)
             if options.shapefiles:
                 stored = StoredResults.open(staging)
                 stage_exports(Export(stored, styles=styles_of(stored)), ["shapefiles"], staging)
@@ -88,14 +97,21 @@ def _run(options: argparse.Namespace) -> None:
         print(tr("Report: {path}").format(path=folder / REPORT))
 
 
-def _write(assessment: Assessment, staging: Path, folder: Path, progress: Progress) -> None:
-    for half_written in staging.iterdir():
-        half_written.unlink()
-    stage_results(assessment, staging, folder, progress)
+def _stage_and_start_qgis(
+    assessment: Assessment, staging: Path, folder: Path, drawing: Drawing, progress: Progress
+) -> None:
+    """QGIS starts only now, so that bad input does not wait for it."""
 
+    def tables() -> None:
+        for half_written in staging.glob(f"{GEOPACKAGE}*"):
+            half_written.unlink()
+        stage_tables(assessment, staging, folder, progress)
 
-def _prepare_to_draw(drawing: Drawing) -> None:
-    if start_qgis():
-        from ..documents import warm_up
+    def the_rest() -> None:
+        stage_raster(assessment, staging, assessment.results.route.crs.to_wkt())
+        if start_qgis():
+            from ..documents import warm_up
 
-        warm_up(drawing)
+            warm_up(drawing)
+
+    alongside(tables, the_rest)
