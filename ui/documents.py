@@ -54,7 +54,7 @@ def stage_documents(
         (overview,) = add_layouts(scene, replace(drawing, paper="A4"), (OVERVIEW,))
         if not picture_of(overview, _PICTURE_DPI).save(str(staging / PICTURE), "PNG", _PICTURE_QUALITY):
             raise OSError(tr("QGIS could not save {name}").format(name=PICTURE))
-        _write_project(scene, staging, folder)
+        _write_project(scene, staging)
         if report:
             stage_report(scene, staging, drawing, progress)
     _drop_statistics(staging)
@@ -63,14 +63,14 @@ def stage_documents(
 def stage_project(staging: Path, folder: Path, progress: Progress = SILENT) -> None:
     """Add only the project, for someone who is in QGIS and has the map before them."""
     with own_scene(StoredResults.open(staging, folder), progress) as scene:
-        _write_project(scene, staging, folder)
+        _write_project(scene, staging)
     _drop_statistics(staging)
 
 
 def add_project(folder: Path) -> None:
     """The same, for results that already stand in their folder."""
     with replacing(folder, keep_others=True) as staging, own_scene(StoredResults.open(folder)) as scene:
-        _write_project(scene, staging, folder)
+        _write_project(scene, staging)
 
 
 def _drop_statistics(staging: Path) -> None:
@@ -149,8 +149,8 @@ def _input_layers(staging: Path, folder: Path) -> Iterator[QgsVectorLayer]:
             yield layer
 
 
-def _write_project(scene: Scene, staging: Path, folder: Path) -> None:
-    project, final = scene.project, QgsPathResolver((folder.resolve() / PROJECT).as_posix())
+def _write_project(scene: Scene, staging: Path) -> None:
+    project, final = scene.project, QgsPathResolver((scene.stored.home.resolve() / PROJECT).as_posix())
 
     def point_from_final_folder(layer: QgsMapLayer, element: QDomElement, _: QDomDocument) -> None:
         path, bar, rest = layer.source().partition("|")

@@ -44,7 +44,7 @@ def check_file(layer: Layer) -> None:
     with _opening(layer) as path:
         suffix = layer.source.suffix.lower()
         if suffix in _TABLES:
-            check_bytes(layer.source, MOST_TABLE_BYTES)
+            check_bytes(layer.source, layer.source.stat().st_size, MOST_TABLE_BYTES)
         elif suffix in _WITH_COUNTS and not layer.filter:
             dataset, name = _chosen(layer, [path])
             encoding = "ISO-8859-1" if suffix == ".shp" else None  # Only the count is wanted, and any text fits this.

@@ -32,11 +32,7 @@ _MARKS = (
 )
 
 
-def check_bytes(path: Path, most_bytes: int) -> None:
-    _refuse_over(path, path.stat().st_size, most_bytes)
-
-
-def _refuse_over(path: Path, size: int, most_bytes: int) -> None:
+def check_bytes(path: Path, size: int, most_bytes: int) -> None:
     if size > most_bytes:
         raise InputError(
             tr("{path} is over {most} MB, too large for a typed file.").format(path=path, most=most_bytes // 10**6)
@@ -47,12 +43,11 @@ def read_text(path: Path, encoding: str | None = None, most_bytes: int = MOST_BY
     """Without an encoding, text that is neither marked nor valid UTF-8 is read in this computer's code page,
     or else as Windows-1252."""
     try:
-        check_bytes(path, most_bytes)
         with path.open("rb") as file:
             data = file.read(most_bytes + 1)
     except OSError as error:
         raise InputError(tr("Cannot read {path}: {reason}.").format(path=path, reason=error.strerror)) from None
-    _refuse_over(path, len(data), most_bytes)  # A pipe states no size.
+    check_bytes(path, len(data), most_bytes)
     encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
     if not encodings and b"\0" in data[:4]:
         encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
