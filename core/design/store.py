@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, OutputError
-from ..export.folder import Staging, check_free, recover, replacing
+from ..export.folder import Staging, Tell, check_free, recover, replacing
 from ..export.provenance import provenance_of
 from ..export.results import STUDY, SUMMARY, check_folder, input_paths, write_json, write_results
 from ..export.stored import StoredResults, read_table
@@ -160,20 +160,19 @@ def check_mitigated_folder(study: Study, folder: Path, study_file: Path | None =
     check_free(folder, [STUDY], [study_file] if study_file else [])
 
 
-def write_mitigated(advice: Advice, folder: Path) -> None:
+def write_mitigated(advice: Advice, folder: Path, tell: Tell | None = None) -> None:
     """The mitigated study with its results, and the plan that led to it. Raises OutputError."""
-    _store(advice, advice.proposed, folder)
+    _store(advice, advice.proposed, folder, tell)
 
 
-def _store(advice: Advice, assessment: Assessment | None, folder: Path) -> None:
+def _store(advice: Advice, assessment: Assessment | None, folder: Path, tell: Tell | None = None) -> None:
     staging = stage_advice(advice, folder)
     with staging.writing():
         if assessment is not None:
             # A host program's layers are in no file that the design's settings could name.
             in_memory = any(layer.snapshot is not None for layer in design_layers(assessment.study))
-            write_results(
-                replace(assessment, study=replace(assessment.study, design=None)) if in_memory else assessment, folder
-            )
+            study = replace(assessment.study, design=None) if in_memory else assessment.study
+            write_results(replace(assessment, study=study), folder, tell=tell)
     staging.commit()
 
 

@@ -14,10 +14,12 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
+from typing import Callable
 
 from ..errors import OutputError
 from ..geodata.vector_files import parts_on_disk
 from ..text import some, tr
+from .superseded import NOTICE, is_export, mark_superseded, new_archive, superseded_note
 
 MANIFEST = ".routerisk.json"
 _STAGING = ".routerisk-new-"
@@ -28,12 +30,16 @@ _SIDE_FILES = (".aux.xml", ".ovr", "-wal", "-shm")
 _INDEXES = (".qix", ".sbn", ".sbx")
 _NAMED_BY_STUDIES = (".gpkg", ".json")
 
+# Takes a sentence for the user.
+Tell = Callable[[str], None]
+
 
 class Staging:
     """New files for a folder. They are written in `path`, and `commit` puts them in place of our earlier ones.
 
     Earlier files of ours that have no successor are stale, and go too, unless they are inputs or `keep_others`.
     A layer or study that was added with `keep_others` is no part of any results, and never goes stale.
+    An export that is stale or replaced is not deleted, but moved aside.
     Should the process die in the middle of a commit, whatever next looks at the folder puts the earlier files back.
     """
 
@@ -60,19 +66,24 @@ class Staging:
             self.discard()
             raise
 
-    def commit(self) -> None:
+    def commit(self, tell: Tell | None = None) -> None:
+        """`tell` hears where earlier exports have gone, if there were any."""
         with self.writing():
-            _swap(self.path, self.folder, self._inputs, self._keep_others)
+            archive = _swap(self.path, self.folder, self._inputs, self._keep_others)
         self.discard()
+        if archive is not None and tell is not None:
+            tell(superseded_note(archive))
 
 
 @contextmanager
-def replacing(folder: Path, inputs: Iterable[Path] = (), keep_others: bool = False) -> Iterator[Path]:
+def replacing(
+    folder: Path, inputs: Iterable[Path] = (), keep_others: bool = False, tell: Tell | None = None
+) -> Iterator[Path]:
     """Stage and commit in one go."""
     staging = Staging(folder, inputs, keep_others)
     with staging.writing() as path:
         yield path
-    staging.commit()
+    staging.commit(tell)
 
 
 @contextmanager
@@ -180,28 +191,35 @@ def _files_in(folder: Path) -> list[str]:
     return sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file())
 
 
-def _swap(staging: Path, folder: Path, inputs: set[Path], keep_others: bool) -> None:
+def _swap(staging: Path, folder: Path, inputs: set[Path], keep_others: bool) -> Path | None:
+    """Put the staged files in place. Returns the folder to which earlier exports were moved, if any were."""
     new = _files_in(staging)
     check_free(folder, new, inputs)
     before = _Manifest.of(folder)
     others = set(before.files) - set(new)
-    kept = {name for name in others if keep_others or name in before.lasting or (folder / name).resolve() in inputs}
     added = [name for name in new if keep_others and name not in before.files and name.endswith(_NAMED_BY_STUDIES)]
+    lasting = sorted(name for name in (*before.lasting, *added) if not is_export(name))
+    kept = {name for name in others if keep_others or name in lasting or (folder / name).resolve() in inputs}
     digests = {name: before.digests[name] for name in kept if name in before.digests}
     digests.update({name: _digest(staging / name) for name in new if name.endswith(".json")})
-    manifest = _Manifest(sorted([*new, *kept]), sorted([*before.lasting, *added]), dict(sorted(digests.items())))
+    manifest = _Manifest(sorted([*new, *kept]), lasting, dict(sorted(digests.items())))
     (staging / MANIFEST).write_text(json.dumps(asdict(manifest), indent=1), encoding="utf-8")
     # The JSON files leave first and arrive last, so that a summary never stands beside half a set.
     new.sort(key=lambda name: name.endswith(".json"))
     outgoing = [name + side for name in (*new[::-1], *(others - kept)) for side in ("", *_SIDE_FILES)]
     outgoing += [name[:-4] + index for name in outgoing if name.endswith(".shp") for index in _INDEXES]
+    outgoing = [name for name in (MANIFEST, *outgoing) if (folder / name).exists()]
+    archive = new_archive(folder) if any(map(is_export, outgoing)) else None
 
     earlier = folder / _EARLIER
     earlier.mkdir()
     try:
-        for name in (MANIFEST, *outgoing):
-            if (folder / name).exists():
-                _move(folder / name, earlier / "files" / name)
+        if archive is not None:
+            (earlier / "archive.json").write_text(json.dumps(archive.relative_to(folder).as_posix()), encoding="utf-8")
+        for name in outgoing:
+            _move(folder / name, (archive if archive and is_export(name) else earlier / "files") / name)
+        if archive is not None:
+            mark_superseded(archive)
         (earlier / "incoming.json").write_text(json.dumps([*new, MANIFEST]), encoding="utf-8")
         for name in (*new, MANIFEST):
             _move(staging / name, folder / name)
@@ -209,10 +227,8 @@ def _swap(staging: Path, folder: Path, inputs: set[Path], keep_others: bool) -> 
     except BaseException:
         _roll_back(folder)
         raise
-    for name in others - kept:
-        if "/" in name:
-            with suppress(OSError):
-                (folder / name).parent.rmdir()
+    _remove_if_empty((folder / name).parent for name in others - kept if "/" in name)
+    return archive
 
 
 def _roll_back(folder: Path) -> None:
@@ -224,9 +240,25 @@ def _roll_back(folder: Path) -> None:
             if _is_inside(folder, name):
                 (folder / name).unlink(missing_ok=True)
     (earlier / "incoming.json").unlink(missing_ok=True)
-    for name in _files_in(earlier / "files"):
-        _move(earlier / "files" / name, folder / name)
+    with suppress(FileNotFoundError, ValueError):
+        archive = json.loads((earlier / "archive.json").read_text(encoding="utf-8"))
+        if _is_inside(folder, archive):
+            (folder / archive / NOTICE).unlink(missing_ok=True)
+            _move_all(folder / archive, folder)
+            _remove_if_empty([*(folder / archive).glob("*"), folder / archive, (folder / archive).parent])
+    _move_all(earlier / "files", folder)
     shutil.rmtree(earlier)
+
+
+def _remove_if_empty(folders: Iterable[Path]) -> None:
+    for folder in folders:
+        with suppress(OSError):
+            folder.rmdir()
+
+
+def _move_all(source: Path, target: Path) -> None:
+    for name in _files_in(source):
+        _move(source / name, target / name)
 
 
 def _move(source: Path, target: Path) -> None:

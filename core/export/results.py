@@ -19,7 +19,7 @@ from ..screening.assessment import Assessment
 from ..study.files import dump_study
 from ..study.model import Study
 from ..threads import Background
-from .folder import check_free, recover, replacing
+from .folder import Tell, check_free, recover, replacing
 from .provenance import provenance_of
 from .shapefiles import write_shapefiles
 from .vectors import write_snapshot, write_table
@@ -36,9 +36,14 @@ SHAPEFILES = "shapefiles"
 PROJECT, PICTURE, REPORT = "results.qgz", "map.png", "report.pdf"  # These need QGIS.
 
 
-def write_results(assessment: Assessment, folder: str | os.PathLike[str], shapefiles: bool = False) -> None:
-    """Write the results, whole or not at all. Raises OutputError."""
-    with replacing(Path(folder), _not_to_replace(assessment.study, Path(folder))) as staging:
+def write_results(
+    assessment: Assessment, folder: str | os.PathLike[str], shapefiles: bool = False, tell: Tell | None = None
+) -> None:
+    """Write the results, whole or not at all. Raises OutputError.
+
+    Exports of earlier results are moved to the folder's `superseded`, and `tell` is given a sentence that says so.
+    """
+    with replacing(Path(folder), _not_to_replace(assessment.study, Path(folder)), tell=tell) as staging:
         stage_results(assessment, staging, Path(folder))
         if shapefiles:
             layers = [table for table in assessment.tables.values() if table.schema.geometry]

@@ -17,6 +17,7 @@ from routerisk.core.assess import assess
 from routerisk.core.errors import CancelledError, InputError, OutputError
 from routerisk.core.export import folder as folders
 from routerisk.core.export.folder import Staging, replacing
+from routerisk.core.export.formats import FORMATS
 from routerisk.core.export.results import check_folder, stage_results, write_results
 from routerisk.core.export.stored import StoredResults
 from routerisk.core.export.vectors import write_table
@@ -126,7 +127,7 @@ def test_a_file_that_another_program_holds(out, monkeypatch, locked):
 def test_a_kill_at_any_point_of_the_swap(tmp_path, monkeypatch):
     """A copy of the folder before each rename is what a kill at that moment would leave."""
     folder, left = tmp_path / "out", []
-    put(folder, "old", "a.tif", "b.gpkg", "shapes/c.shp", "summary.json")
+    put(folder, "old", "a.tif", "b.gpkg", "shapefiles/c.shp", "summary.json")
     before = contents(folder)
 
     def remembering(source, target, rename=os.replace):
@@ -147,12 +148,39 @@ def test_a_kill_at_any_point_of_the_swap(tmp_path, monkeypatch):
 
 def test_stale_results_go_and_everything_else_stays(tmp_path):
     put(tmp_path, "1", "a.tif", "shapes/a.shp", "shapes/a.dbf", "old/b.shp", "old/b.dbf")
-    put(tmp_path, "1", "report.pdf", "drawn_layers.gpkg", "option.json", keep_others=True)
+    put(tmp_path, "1", "drawn_layers.gpkg", "option.json", keep_others=True)
     for name in ("notes.txt", "a.tif.aux.xml", "old/b.qix"):
         (tmp_path / name).write_text("1")
     put(tmp_path, "2", "a.tif", inputs=[tmp_path / "shapes" / "a.shp"])
     kept = {"notes.txt", "drawn_layers.gpkg", "option.json", "shapes/a.shp", "shapes/a.dbf"}
     assert set(contents(tmp_path)) == {"a.tif", folders.MANIFEST, *kept}
+
+
+def test_a_run_moves_every_export_aside_unchanged_and_says_where(written, out):
+    names = [item.file + ("" if "." in item.file else "/a.dbf") for item in FORMATS.values()]
+    names += ["report.pdf", "overview.pdf", "alignment_sheets.pdf", "shapefiles.zip", "tables.zip"]
+    put(out, "as sent", *names, keep_others=True)
+    told = []
+    write_results(written[0], out, shapefiles=True, tell=told.append)
+    (archive,) = (out / "superseded").iterdir()
+    kept = contents(archive)
+    assert b"superseded" in kept.pop("SUPERSEDED.txt")
+    assert kept == dict.fromkeys(names, b"as sent")
+    assert not any((out / name).exists() for name in names)
+    assert [str(archive) in note for note in told] == [True]
+
+    second, first = contents(out / "shapefiles"), contents(archive)
+    write_results(written[0], out)
+    write_results(written[0], out, tell=told.append)
+    (later,) = set((out / "superseded").iterdir()) - {archive}
+    assert (contents(later / "shapefiles"), contents(archive), len(told)) == (second, first, 1)
+
+
+def test_an_export_over_an_export_keeps_the_first(tmp_path):
+    put(tmp_path, "revision A", "report.pdf", "zones.kml", keep_others=True)
+    put(tmp_path, "revision B", "report.pdf", keep_others=True)
+    assert [path.read_text() for path in tmp_path.glob("superseded/*/*.pdf")] == ["revision A"]
+    assert [(tmp_path / name).read_text() for name in ("report.pdf", "zones.kml")] == ["revision B", "revision A"]
 
 
 @pytest.mark.parametrize("name", ["summary.json", "shapefiles/route.dbf"])

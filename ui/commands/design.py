@@ -81,7 +81,7 @@ def _mitigate(options: argparse.Namespace) -> None:
     store.check_mitigated_folder(study, options.out, options.study)
     with progress_bar() as progress:
         advice = mitigate(study, progress)
-    store.write_mitigated(advice, options.out)
+    store.write_mitigated(advice, options.out, print)
     summary = advice.summary
     if options.results and options.results.resolve() == options.out.resolve():
         options.results = None

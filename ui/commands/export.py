@@ -62,7 +62,7 @@ def _export(options: argparse.Namespace) -> None:
         require_qgis("--report" if options.report else "--drawings")
     styles = styles_of(stored) if options.shapefiles or options.geopackage else {}
     folder = options.out or options.results
-    with progress_bar() as listener, replacing(folder, keep_others=True) as staging:
+    with progress_bar() as listener, replacing(folder, keep_others=True, tell=lambda note: warn([note])) as staging:
         progress = Progress(listener)
         export = Export(stored, options.crs, options.zip, styles)
         names = stage_exports(export, formats, staging, progress.part(0, 1, tr("Exporting")))

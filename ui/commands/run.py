@@ -70,9 +70,10 @@ def _run(options: argparse.Namespace) -> None:
     has_map = not options.no_map and has_qgis()
     if has_map:
         check_free(folder, (PROJECT, PICTURE, *[REPORT] * options.report))
+    moved: list[str] = []
     with progress_bar() as listener:
         assessment, bar = assess(study, listener), Progress(listener)
-        with replacing(folder, input_paths(study)) as staging:
+        with replacing(folder, input_paths(study), tell=moved.append) as staging:
             writing = bar.part(0, 1, tr("Writing the results"))
             if has_map:
                 _stage_and_start_qgis(assessment, staging, folder, drawing, writing)
@@ -90,7 +91,7 @@ def _run(options: argparse.Namespace) -> None:
                 stage_documents(staging, folder, options.report, drawing, bar.part(0, 1, tr("Drawing the map")))
     warn(assessment.summary["warnings"])
     print_assessment(assessment)
-    print(tr("Results: {folder}").format(folder=folder))
+    print(*moved, tr("Results: {folder}").format(folder=folder), sep="\n")
     if has_map:
         print(tr("Map: {picture}, or open {project}").format(picture=folder / PICTURE, project=folder / PROJECT))
     if options.report:

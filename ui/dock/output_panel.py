@@ -118,22 +118,24 @@ class OutputPanel(QWidget):
         stored, folder, crs = self._results(), self._target(), self.crs.crs()
         styles = documents.export_styles(stored, self.workspace.project) if key in ("shapefiles", "geopackage") else {}
         export = Export(stored, crs_text(crs) or None, self.zipped.isChecked(), styles)
+        moved: list[str] = []
 
         def work(listener: Listener) -> list[str]:
             progress = Progress(listener).part(0, 1, tr("Exporting"))
-            with replacing(folder, keep_others=True) as staging:
+            with replacing(folder, keep_others=True, tell=moved.append) as staging:
                 names = stage_exports(export, [key], staging, progress)
                 progress.report(1.0)  # The last chance to cancel.
             return names
 
-        self.workspace.start(tr("Exporting"), work, partial(self._tell_written, folder))
+        self.workspace.start(tr("Exporting"), work, partial(self._tell_written, folder, moved))
 
     def _print(self, stage: Callable[[Scene, Path, Drawing, Progress], list[str]]) -> None:
         folder, drawing = self._target(), self.drawing()
         scene = documents.project_scene(self.workspace.project, self._results())
-        with self._waiting() as progress, replacing(folder, keep_others=True) as staging:
+        moved: list[str] = []
+        with self._waiting() as progress, replacing(folder, keep_others=True, tell=moved.append) as staging:
             names = stage(scene, staging, drawing, progress)
-        self._tell_written(folder, names)
+        self._tell_written(folder, moved, names)
 
     @contextmanager
     def _waiting(self) -> Iterator[Progress]:
@@ -166,9 +168,10 @@ class OutputPanel(QWidget):
     def _open_folder(self) -> None:
         QDesktopServices.openUrl(QUrl.fromLocalFile(str(self._target())))
 
-    def _tell_written(self, folder: Path, names: list[str]) -> None:
+    def _tell_written(self, folder: Path, moved: list[str], names: list[str]) -> None:
         self.written = [folder / name for name in names]
-        self.workspace.tell(tr("Wrote {names} in {folder}.").format(names=", ".join(names), folder=folder), SUCCESS)
+        wrote = tr("Wrote {names} in {folder}.").format(names=", ".join(names), folder=folder)
+        self.workspace.tell(" ".join([wrote, *moved]), SUCCESS)
 
     def _results(self) -> StoredResults:
         if self.workspace.results is None:

@@ -23,7 +23,7 @@ from ..result_layers import release_results, show_results
 from ..snapshots import file_of
 from .freshness import Freshness, digest_of
 from .marks import qgis_crs, zoom_to
-from .workspace import Workspace
+from .workspace import WARNING, Workspace
 
 
 def why_not(workspace: Workspace) -> str:
@@ -91,7 +91,7 @@ def run(workspace: Workspace, freshness: Freshness) -> None:
                 stage_project(path, folder, progress)
             release_results(workspace.project, folder)
             try:
-                staging.commit()
+                staging.commit(lambda note: workspace.tell(note, WARNING))
             except BaseException:
                 if earlier is not None:
                     show_results(workspace.project, earlier)

@@ -225,7 +225,7 @@ class Mitigate(Designing):
             store.check_mitigated_folder(study, self._folder, self._study_file)
         advice = mitigate(study, listener)
         if self._folder is not None:
-            store.write_mitigated(advice, self._folder)
+            store.write_mitigated(advice, self._folder, feedback.pushWarning)
         self._is_met = advice.summary["is_met"]
         return advice
 

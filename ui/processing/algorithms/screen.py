@@ -64,7 +64,7 @@ class Screen(Assessing):
         def work(study: Study, listener: Listener) -> Assessment:
             check_folder(study, folder)
             assessment = assess(study, listener)
-            write_results(assessment, folder, shapefiles)
+            write_results(assessment, folder, shapefiles, feedback.pushWarning)
             return assessment
 
         assessment = self.on_study(work, feedback)
