@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import partial
 from typing import Callable
 
 import shapely
 
-from .geodata.features import POINTS, POLYGONS, read_features
 from .geodata.route_reader import read_route
 from .geodata.windows import Steps
 from .people.population import Population, check_layers, read_population
@@ -21,9 +19,8 @@ from .risk.kernels import mesh_person
 from .risk.mesh import check_size
 from .risk.models.conditions import Conditions
 from .risk.societal import societal_risk, station_risk
-from .risk.stations import vicinity_of
 from .screening.assessment import Assessment, conclude
-from .screening.codes import farthest_code_distance_m
+from .screening.audit import audit_of, read_proposals, vicinity_in_question
 from .screening.developments import Matrix, Outlines, fill_unpeopled_drawings, outline_developments
 from .screening.results import Results, nearest_of
 from .screening.rules import check_all
@@ -46,14 +43,14 @@ def assess(study: Study, progress: Listener | None = None) -> Assessment:
     assumptions = conditions.assumptions
 
     bar.part(0.0, 0.02, tr("Reading the route"))
-    route, notes = read_route(study, assumptions["route.join_m"])
+    route = read_route(study, assumptions["route.join_m"])
     check_layers(study, route, assumptions)
     hazards = RouteHazards.of(route, conditions, bar.part(0.02, 0.15, tr("Modelling the releases")), study.mesh_m)
 
     def people_within(reach_m: float, reading: Progress) -> Population:
         return fill_unpeopled_drawings(read_population(study, route, reach_m, assumptions, reading), assumptions)
 
-    return screen(study, assumptions, hazards, people_within, bar.part(0.15, 1.0), notes)
+    return screen(study, assumptions, hazards, people_within, bar.part(0.15, 1.0))
 
 
 def screen(
@@ -62,7 +59,6 @@ def screen(
     hazards: RouteHazards,
     people_within: PeopleWithin,
     bar: Progress,
-    notes: Sequence[str] = (),
     outlines: Outlines | None = None,
 ) -> Assessment:
     """The steps that follow the physics. `outlines` are those of the same people, if they are known already."""
@@ -72,17 +68,14 @@ def screen(
     levels = [*study.contours_per_yr, *(zone["from_per_yr"] for zone in assumptions["planning.zones"])]
     share = assumptions["developments.ev_share_per_yr"]
     separations = [separations_of(transect, matrix, share) for transect in field.transects]
-    vicinity = vicinity_of(
-        route, max(hazards.reach_m, farthest_code_distance_m(hazards, assumptions)), hazards.stations
-    )
+    vicinity = vicinity_in_question(hazards, assumptions)
     with Background() as background:
         mapping = background.start(partial(RiskMap.of, field, study.mesh_m, levels))
         population = people_within(vicinity.farthest_m, bar.part(0.0, 0.1, tr("Reading people")))
-        proposals = [
-            read_features(layer, [POINTS, POLYGONS], allow_empty=True).in_crs(route.crs) for layer in study.proposals
-        ]
+        proposals = read_proposals(study, route)
         outlining = background.start(lambda part: outlines or outline_developments(population, assumptions, part))
         meeting = background.start(lambda part: meet_route(outlining.result().areas, route, separations, part))
+        audit = audit_of(study, assumptions, hazards, field, population, proposals)
         receptors = spread(population.places, vicinity)
         risk = mapping.result(bar.part(0.1, 0.3, tr("Computing the risk mesh")))
         effects = effect_maps(others, study, assumptions, bar.part(0.3, 0.4, tr("Computing injury risk")))
@@ -100,8 +93,8 @@ def screen(
         developments = meeting.result(bar.part(0.87, 0.9, tr("Outlining developments")))
 
         results = Results(
-            study, assumptions, hazards, risk, effects, population, proposals, receptors, nearest, audience,
+            study, assumptions, hazards, risk, effects, population, proposals, audit, receptors, nearest, audience,
             separations, developments, gaps, steps, societal, station_risk(hazards, audience, assumptions),
         )  # fmt: skip
         checks = check_all(results, background, bar.part(0.9, 1.0, tr("Applying the rules")))
-    return conclude(results, checks, [*notes, *(note for features in proposals for note in features.notes)])
+    return conclude(results, checks)

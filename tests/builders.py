@@ -94,7 +94,9 @@ class Site:
         return load_study(self.save())
 
     def read_route(self):
-        return read_route(self.study(), 0.1)
+        """The route, and all that was said about it."""
+        route = read_route(self.study(), 0.1)
+        return route, route.reading.remarks
 
     def assess(self):
         from routerisk.core.assess import assess
@@ -113,6 +115,19 @@ def people_of(site, reach_m=200):
 
     study = site.study()
     return read_population(study, site.read_route()[0], reach_m, Assumptions(study.method, study.assumptions))
+
+
+def remarks(population):
+    """All that was said about a population's layers."""
+    return [
+        *(note for reading in population.readings for note in reading.notes),
+        *population.notes,
+        *doubts(population),
+    ]
+
+
+def doubts(population, cause=None):
+    return [doubt.describe() for doubt in population.doubts if cause in (None, doubt.cause)]
 
 
 def reprojected(shapes, crs):

@@ -11,9 +11,14 @@ from routerisk.core.risk.outcomes import Exposure, Harm, Hazard, Outcome
 DAY = (7.14 + 2.86) / 24
 
 
+def covered(site):
+    """The study's people are all that there are."""
+    return site.set(coverage=site.layer([block(-30_000, -30_000, 60_000, 60_000)]))
+
+
 def complete(site):
     """Data for all the ground, with a roads layer and a sites layer that are out of reach."""
-    site.set(coverage=site.layer([block(-30_000, -30_000, 60_000, 60_000)]), mesh_m=20)
+    covered(site).set(mesh_m=20)
     site.add("roads", [line((0, 20_000), (100, 20_000))], highway=["primary"])
     return site.add("sites", [shapely.Point(0, 20_000)], amenity=["school"])
 
@@ -51,4 +56,4 @@ def rose(*chances, period="any"):
 
 
 def route_of(site, *lines):
-    return read_route(site.route(*lines).study(), 0.1)[0]
+    return read_route(site.route(*lines).study(), 0.1)

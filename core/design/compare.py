@@ -13,7 +13,8 @@ import shapely
 from ..assess import assess
 from ..errors import InputError
 from ..geodata.crs import transformed
-from ..geodata.features import LINES, Features, read_features
+from ..geodata.features import Features
+from ..geodata.route_points import read_route_features
 from ..geodata.tables import Schema, Table
 from ..progress import Listener, Progress
 from ..study.layers import RouteLayer, Snapshot
@@ -64,14 +65,14 @@ def _options(study: Study) -> tuple[dict[str, RouteLayer], list[str]]:
     layer = settings.options or study.route
     if study.route is None or layer is None:
         raise InputError(tr("The study has no route. Give 'route' with the file that holds the options."))
-    features = read_features(layer, [LINES])
+    features = read_route_features(layer)
     members = _members(features, settings.name_field)
     notes = []
     if len(members) < 2 and settings.options is None and layer.filter and layer.snapshot is None:
         notes.append(
             tr("The route's filter leaves one option, so all of {layer} is compared.").format(layer=layer.title)
         )
-        features = read_features(replace(layer, filter=None), [LINES])
+        features = read_route_features(replace(layer, filter=None))
         members = _members(features, settings.name_field)
     if not 2 <= len(members) <= MOST_OPTIONS:
         raise InputError(
@@ -81,13 +82,15 @@ def _options(study: Study) -> tuple[dict[str, RouteLayer], list[str]]:
             ).format(most=MOST_OPTIONS, layer=layer.title, count=len(members), names=some(members))
         )
     fields = layer.fields or study.route.fields
+    if layer.pipe_table or study.route.pipe_table:
+        notes.append(tr("A table of pipe data by chainage fits one route only, so the options take the study's pipe."))
     options = {}
     for name, rows in members.items():
         columns = {key: values[rows] for key, values in features.columns.items()}
         snapshot = Snapshot(
             layer.title, features.crs.to_wkt(), features.ids[rows], shapely.to_wkb(features.shapes[rows]), columns
         )
-        options[name] = replace(layer, snapshot=snapshot, crs=None, fields=fields)
+        options[name] = replace(layer, snapshot=snapshot, crs=None, fields=fields, pipe_table=None)
     return options, [*notes, *features.notes]
 
 

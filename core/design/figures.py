@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ..geodata.doubts import Cause
 from ..geodata.tables import Column
 from ..screening.assessment import Assessment
 from ..screening.findings import FAIL, PASS, REVIEW
@@ -24,6 +25,7 @@ FIGURE_FIELDS: dict[str, Column] = {
     "reviews": (int, "Findings to review"),
     "verdict": (str, "The worst of its findings"),
 }
+_HIDING = (Cause.NOT_GIVEN, Cause.NO_DATA, Cause.UNMAPPED_HOMES, Cause.UNKNOWN_COUNT, Cause.LOST)
 
 
 def figures_of(assessment: Assessment, name: str) -> dict[str, Any]:
@@ -34,7 +36,7 @@ def figures_of(assessment: Assessment, name: str) -> dict[str, Any]:
     unknown = results.route.merged(
         (item.from_m, item.to_m)
         for item in assessment.findings
-        if item.rule == "missing_data" and item.subject == "population"
+        if item.rule == "missing_data" and item.subject == "population" and item.cause in _HIDING
     )
     of_people = {
         "buffers": sum(row["entered"] for row in tables["development_buffers"].rows),

@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import Callable
 
 from ..errors import OutputError
-from ..geodata.vector_files import parts_on_disk
+from ..geodata.containers import parts_on_disk
 from ..text import some, tr
 from .superseded import NOTICE, is_export, mark_superseded, new_archive, superseded_note
 

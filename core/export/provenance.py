@@ -14,7 +14,7 @@ import pyproj
 import scipy
 import shapely
 
-from ..geodata.vector_files import parts_on_disk
+from ..geodata.containers import parts_on_disk
 from ..resources import version
 from ..screening.assessment import Assessment
 from ..study.files import to_json

@@ -16,8 +16,8 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from ..errors import InputError
+from ..geodata.containers import gdal_path
 from ..geodata.tables import Schema, Table
-from ..geodata.vector_files import gdal_path
 from ..screening.assessment import SCHEMAS
 from ..screening.findings import Finding
 from ..study.typed_files import read_json
@@ -71,7 +71,10 @@ class StoredResults:
 
     def findings(self) -> list[Finding]:
         rows = self.table("findings").rows
-        return [Finding(**{**row, **{key: row[key] or "" for key in ("unit", "subject", "source")}}) for row in rows]
+        return [
+            Finding(**{**row, **{key: row[key] or "" for key in ("unit", "subject", "source", "cause")}})
+            for row in rows
+        ]
 
 
 @contextmanager

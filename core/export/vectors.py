@@ -13,8 +13,8 @@ import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
+from ..geodata.containers import gdal_path
 from ..geodata.tables import Table
-from ..geodata.vector_files import gdal_path
 from ..study.layers import Snapshot
 from ..text import tr
 

@@ -2,37 +2,24 @@
 
 from __future__ import annotations
 
-import threading
-from collections.abc import Iterator
-from functools import lru_cache, partial
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import shapely
-from pyproj import CRS, Geod, Transformer
+from pyproj import CRS, Geod
 from pyproj.crs import ProjectedCRS
 from pyproj.crs.coordinate_operation import LambertConformalConic2SPConversion, TransverseMercatorConversion
 from pyproj.exceptions import CRSError, ProjError
 
 from ..arrays import Floats, Objects
 from ..errors import InputError
+from ..study.layers import Transformation
 from ..text import tr
+from .datums import steps_between, transformers
 
 SCALE_TOLERANCE = 0.002
 _WGS84 = "EPSG:4326"
 _ELLIPSOID = Geod(ellps="WGS84")
-
-
-class _Transformers(threading.local):
-    """One takes milliseconds to make, so each thread keeps its own."""
-
-    def __init__(self) -> None:
-        self._made = lru_cache(maxsize=32)(partial(Transformer.from_crs, always_xy=True))
-
-    def between(self, source: CRS | str, target: CRS | str) -> Transformer:
-        return self._made(*(crs if isinstance(crs, str) else crs.srs for crs in (source, target)))
-
-
-_transformers = _Transformers()
 
 
 def read_crs(text: str | None, title: str) -> CRS:
@@ -56,27 +43,41 @@ def read_crs(text: str | None, title: str) -> CRS:
     return crs
 
 
-def transformed(shapes: Objects, source: CRS, target: CRS | str, title: str) -> Objects:
+def transformed(
+    shapes: Objects,
+    source: CRS,
+    target: CRS | str,
+    title: str,
+    chosen: Sequence[Transformation] = (),
+    skip_failures: bool = False,
+) -> Objects:
+    """Shapes in another system. One that cannot be moved raises InputError, or with `skip_failures` becomes None."""
     if source.equals(target, ignore_axis_order=True) and not source.is_geographic:
         return shapes
-
-    def move(xy: Floats) -> Floats:
-        # pyproj reads an array of one as a scalar, which numpy 2 refuses; lists are safe.
-        x, y = (xy[:, 0], xy[:, 1]) if len(xy) > 1 else (xy[:, 0].tolist(), xy[:, 1].tolist())
-        moved = np.column_stack(_transformers.between(source, target).transform(x, y))
-        if not np.isfinite(moved).all() or (source.is_geographic and (np.abs(xy) > (360, 90)).any()):
-            raise ProjError("out of range")
-        return moved
-
+    points, owners = shapely.get_coordinates(shapes, return_index=True)
+    # pyproj reads an array of one as a scalar, which numpy 2 refuses; lists are safe.
+    x, y = points.T if len(points) > 1 else points.T.tolist()
     try:
-        return shapely.transform(shapes, move)
+        for step in steps_between(source, target, chosen):
+            x, y = step.transformer.transform(x, y, direction=step.direction)
     except ProjError:
-        raise InputError(
-            tr(
-                "{layer} has coordinates that do not fit its coordinate system, {crs}, or that lie too far from the "
-                "route. Check its CRS."
-            ).format(layer=title, crs=source.name)
-        ) from None
+        raise misfit_error(title, source) from None
+    moved = np.column_stack([x, y])
+    fails = ~np.isfinite(moved).all(axis=1) | (source.is_geographic & (np.abs(points) > (360, 90)).any(axis=1))
+    if fails.any() and not skip_failures:
+        raise misfit_error(title, source)
+    moved[fails] = 0.0
+    shapes = shapely.set_coordinates(np.array(shapes, dtype=object), moved)
+    shapes[owners[fails]] = None
+    return shapes
+
+
+def misfit_error(title: str, crs: CRS) -> InputError:
+    message = tr(
+        "{layer} has coordinates that do not fit its coordinate system, {crs}, or that lie too far from the "
+        "route. Check its CRS."
+    )
+    return InputError(message.format(layer=title, crs=crs.name))
 
 
 def working_crs(lines: Objects, crs: CRS, title: str) -> CRS:
@@ -98,7 +99,7 @@ def working_crs(lines: Objects, crs: CRS, title: str) -> CRS:
 
 def north_bearing_deg(crs: CRS, x: float, y: float) -> float:
     """Where true north points on the grid, clockwise from the grid's north."""
-    lon, lat = _transformers.between(crs, _WGS84).transform(x, y)
+    lon, lat = transformers.between(crs, _WGS84).transform(x, y)
     (step,) = _steps(crs, np.array([lon, lon]), np.array([lat, lat]), 0.0)[:1]
     return float(np.degrees(np.arctan2(step[0], step[1])))
 
@@ -121,7 +122,7 @@ def _candidates(crs: CRS, lon: Floats, lat: Floats) -> Iterator[CRS]:
 
 def _steps(crs: CRS, lon: Floats, lat: Floats, azimuth_deg: float) -> Floats:
     """What one metre on the ground becomes on the map."""
-    to_map = _transformers.between(_WGS84, crs)
+    to_map = transformers.between(_WGS84, crs)
     far_lon, far_lat, _ = _ELLIPSOID.fwd(lon, lat, np.full_like(lon, azimuth_deg), np.full_like(lon, 100.0))
     with np.errstate(invalid="ignore"):
         return (np.column_stack(to_map.transform(far_lon, far_lat)) - np.column_stack(to_map.transform(lon, lat))) / 100

@@ -16,8 +16,10 @@ from ..errors import InputError
 from ..study.layers import PopulationLayer
 from ..text import rounded, tr
 from .crs import read_crs, transformed
+from .doubts import POPULATION, Reading
 from .features import polygonal
 from .rasters import Grid, OpenRaster, open_raster
+from .reader import record_shift
 from .route import Route
 
 # A raster up to this size is read whole; a larger one, only around the route.
@@ -38,7 +40,7 @@ class RasterCounts:
     cells: Objects
     people: Floats
     coverage: shapely.Geometry
-    notes: tuple[str, ...]
+    reading: Reading
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,10 +54,10 @@ class _Placing:
 
     def on_map(self, shapes: Objects, crs: CRS | None = None) -> Objects:
         own = shapely.transform(shapes, lambda cells: _to_map(self.grid, cells))
-        return transformed(own, self.own_crs, crs or self.route.crs, self.title)
+        return transformed(own, self.own_crs, crs or self.route.crs, self.title, self.route.transformations)
 
     def in_cells(self, shapes: Objects) -> Objects:
-        own = transformed(shapes, self.route.crs, self.own_crs, self.title)
+        own = transformed(shapes, self.route.crs, self.own_crs, self.title, self.route.transformations)
         return shapely.transform(own, lambda xy: _to_cells(self.grid, xy))
 
     def corridor(self, width_m: float) -> shapely.Geometry:
@@ -85,7 +87,8 @@ def check_cells(layer: PopulationLayer, route: Route, margin_m: float) -> None:
 
 def read_counts(layer: PopulationLayer, route: Route, reach_m: float, margin_m: float, points: Objects) -> RasterCounts:
     """Read at least a margin beyond the reach. `points` are on the route's map, as the result is."""
-    notes = []
+    reading = Reading(layer.title, POPULATION)
+    notes = reading.notes
     with open_raster(layer.source) as raster:
         grid = raster.grid
         placing = _Placing(grid, read_crs(layer.crs or grid.crs_wkt, layer.title), route, layer.title)
@@ -95,6 +98,7 @@ def read_counts(layer: PopulationLayer, route: Route, reach_m: float, margin_m: 
                 tr("{layer} lies nowhere near the route. Check both layers' CRS.").format(layer=layer.title)
             )
         cell_m = placing.cell_m()
+        record_shift(reading, placing.own_crs, route, cell_m / 2)
         # Far parts of a raster of the whole world cannot be drawn on the route's map.
         if frame.area <= WHOLE_CELLS and max(grid.width, grid.height) * cell_m < 2e6:
             wanted = frame
@@ -156,7 +160,8 @@ def read_counts(layer: PopulationLayer, route: Route, reach_m: float, margin_m: 
     notes += [message.format(**words) for applies, message in remarks if applies]
     outline = shapely.segmentize(shapely.union_all(blocks.outlines), max(1000 / cell_m, 1.0))
     coverage = polygonal(shapely.make_valid(placing.on_map(np.array([outline]))))
-    return RasterCounts(placing.on_map(boxes), people, coverage, tuple(notes))
+    reading.features = len(boxes)
+    return RasterCounts(placing.on_map(boxes), people, coverage, reading)
 
 
 def _tiles(raster: OpenRaster, wanted: shapely.Geometry, size: int) -> Iterator[tuple[Ints, Floats]]:

@@ -16,6 +16,7 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import InputError
 from ..text import tr
+from .containers import raster_address
 
 # GDAL's order: x = t[0] + column t[1] + row t[2], and y = t[3] + column t[4] + row t[5].
 Transform = tuple[float, ...]
@@ -51,7 +52,7 @@ def open_raster(path: Path) -> Iterator[OpenRaster]:
     if not path.exists():
         raise InputError(tr("The file {path} does not exist.").format(path=path))
     try:
-        with (_open_with_rasterio if has_rasterio() else _open_with_gdal)(path) as raster:
+        with (_open_with_rasterio if has_rasterio() else _open_with_gdal)(raster_address(path)) as raster:
             yield raster
     except OSError as error:
         raise InputError(tr("Cannot read {file} as a raster: {reason}").format(file=path.name, reason=error)) from None
@@ -68,7 +69,7 @@ def _check_bands(count: int) -> None:
 
 
 @contextmanager
-def _open_with_rasterio(path: Path) -> Iterator[OpenRaster]:
+def _open_with_rasterio(path: str) -> Iterator[OpenRaster]:
     import rasterio
 
     with warnings.catch_warnings():
@@ -116,7 +117,7 @@ def _checked(call: Callable[[], Any]) -> Any:
 
 
 @contextmanager
-def _open_with_gdal(path: Path) -> Iterator[OpenRaster]:
+def _open_with_gdal(path: str) -> Iterator[OpenRaster]:
     from osgeo import gdal
 
     data = _checked(lambda: gdal.Open(str(path)))

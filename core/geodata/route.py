@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -12,8 +12,10 @@ from pyproj import CRS
 from scipy.spatial import cKDTree
 
 from ..arrays import Floats, Ints, Objects, ragged
+from ..study.layers import Transformation
 from ..study.pipe import Pipe
 from ..threads import in_threads
+from .doubts import ROUTE, Reading
 
 LONGEST_SEGMENT_M = 200.0
 _SAMPLE_M = 50.0
@@ -90,12 +92,18 @@ class Segments:
 
 @dataclass(frozen=True, eq=False)
 class Route:
-    """Chainage carries on from one run to the next, so that each place on the route has its own."""
+    """Chainage carries on from one run to the next, so that each place on the route has its own.
+
+    `drawn_in` is the CRS of its layer, and `transformations` are the user's own ways of bringing other layers to it.
+    """
 
     crs: CRS
     pipes: tuple[Pipe | None, ...]
     sections: tuple[Section, ...]
     join_m: float
+    drawn_in: CRS | None = None
+    transformations: tuple[Transformation, ...] = ()
+    reading: Reading = field(default_factory=lambda: Reading("", ROUTE))
 
     @property
     def length_m(self) -> float:

@@ -3,24 +3,27 @@
 from __future__ import annotations
 
 import itertools
-from collections import defaultdict
-from dataclasses import replace
+from collections.abc import Sequence
 
 import numpy as np
 import shapely
+from pyproj import CRS
 
 from ..arrays import Ints, Objects
 from ..errors import InputError
-from ..study.layers import Layer
+from ..study.layers import RouteLayer
 from ..study.model import Study
 from ..study.network import has_solved_pressures, solved_pressure_note
-from ..study.parameters import Place, parameters_of
+from ..study.parameters import Place
 from ..study.pipe import Pipe
-from ..study.quantities import decimal_mark_of
-from ..text import rounded, some, tr
+from ..text import chainage, rounded, some, tr
 from .crs import working_crs
-from .features import LINES, Features, parts_of, read_features
+from .datums import shift_between
+from .doubts import Cause
+from .features import LINES, Features, parts_of
+from .pipe_data import PipeValues, cut_by_table, doubt_table, values_in_fields
 from .route import Route, Section
+from .route_points import read_route_features
 from .runs import groups, join_runs, run_coordinates
 
 MOST_LENGTH_M = 100_000_000
@@ -28,46 +31,66 @@ MOST_CELLS_ALONG = 3_000_000
 _MOST_SPAN_DEG = 20
 
 
-def read_route(study: Study, join_m: float) -> tuple[Route, list[str]]:
-    """The route, in a CRS that is true to scale, and what the user should know about how it was read."""
+def read_route(study: Study, join_m: float) -> Route:
+    """The route, in a CRS that is true to scale. Its `reading` has what the user should know about how it was read."""
     if study.route is None:
         raise InputError(tr("The study has no route. Give 'route' with the file that holds the line."))
-    features = read_features(study.route, [LINES])
-    _refuse_degrees_as_metres(features)
-    crs = working_crs(features.shapes, features.crs, features.title)
-    notes = [*features.notes, *([solved_pressure_note()] if has_solved_pressures(study.route) else [])]
-    if crs is not features.crs:
-        notes.append(
-            tr("{own} is not in metres true to scale along the route, so the results are in {crs}.").format(
-                own=features.crs.name, crs=crs.name
-            )
-        )
-    features = features.in_crs(crs)
+    drawn = read_route_features(study.route)
+    _refuse_degrees_as_metres(drawn)
+    crs = working_crs(drawn.shapes, drawn.crs, drawn.title)
+    features = drawn.in_crs(crs, study.transformations)
+    reading, (x, y) = features.reading, shapely.get_coordinates(drawn.shapes[0])[0]
+    reading.shift = shift_between(drawn.crs, crs, x, y, study.transformations)
+    reading.notes += [solved_pressure_note()] if has_solved_pressures(study.route) else []
+    if crs is not drawn.crs:
+        message = tr("{own} is not in metres true to scale along the route, so the results are in {crs}.")
+        reading.notes.append(message.format(own=drawn.crs.name, crs=crs.name))
     _refuse_too_long(features, study.mesh_m)
-    pipes = pipes_of(study, features, notes)
-    lines, owners = _distinct_lines(features, pipes, notes)
-    route = _joined(features, pipes, lines, owners, join_m)
-    return route, notes + _overlap_notes(features, lines, owners) + _gap_notes(route)
+    values = values_in_fields(study, features)
+    lines, owners = _distinct_lines(features, values)
+    route = _joined(study, study.route, features, values, lines, owners, join_m, drawn.crs)
+    reading.notes += _overlap_notes(features, lines, owners) + _gap_notes(route)
+    return route
 
 
-def reread_route(study: Study, layer: Layer, earlier: Route) -> Route:
-    """The route after an edit, quickly: in the CRS that it had, and with nothing said."""
-    features = read_features(layer, [LINES]).in_crs(earlier.crs)
-    pipes = pipes_of(study, features, [])
-    return _joined(features, pipes, *_distinct_lines(features, pipes, []), earlier.join_m)
+def reread_route(study: Study, layer: RouteLayer, earlier: Route) -> Route:
+    """The route after an edit, quickly: in the CRS that it had, and with fewer checks."""
+    features = read_route_features(layer).in_crs(earlier.crs, study.transformations)
+    values = values_in_fields(study, features)
+    return _joined(study, layer, features, values, *_distinct_lines(features, values), earlier.join_m, earlier.drawn_in)
 
 
-def _joined(features: Features, pipes: list[Pipe | None], lines: Objects, owners: Ints, join_m: float) -> Route:
+def _joined(
+    study: Study, layer: RouteLayer, features: Features, values: Sequence[PipeValues], lines: Objects, owners: Ints,
+    join_m: float, drawn_in: CRS | None,
+) -> Route:  # fmt: skip
+    """The lines in runs, as sections that each have one pipe."""
     if not len(lines):
         raise InputError(tr("{layer} has no line with any length.").format(layer=features.title))
+    runs = join_runs(lines, join_m)
+    pieces = []  # Each with its run and the first of its features.
+    for number, run in enumerate(runs, start=1):
+        for _, alike in itertools.groupby(run, key=lambda piece: values[owners[piece[0]]]):
+            own = list(alike)
+            pieces.append((number, owners[own[0][0]], shapely.LineString(run_coordinates(lines, own))))
+    starts_m = np.cumsum([0.0, *(line.length for _, _, line in pieces)]).tolist()
     kinds: dict[Pipe | None, int] = {}
     sections: list[Section] = []
-    for number, run in enumerate(join_runs(lines, join_m), start=1):
-        for pipe, pieces in itertools.groupby(run, key=lambda piece: pipes[owners[piece[0]]]):
-            line = shapely.LineString(run_coordinates(lines, list(pieces)))
+    parts = []
+    for (number, feature, whole), from_m in zip(pieces, starts_m):
+        for line, row in cut_by_table(layer, whole, from_m, starts_m[-1]):
+            parts.append((line, row))
             start = sections[-1].to_m if sections else 0.0
-            sections.append(Section(number, start, start + line.length, kinds.setdefault(pipe, len(kinds)), line))
-    return Route(features.crs, tuple(kinds), tuple(sections), join_m)
+            place = features.place(feature) if values[feature] else Place("pipe")
+            place = Place(f"{features.title}, {chainage(start, start + line.length)}") if layer.pipe_table else place
+            kind = kinds.setdefault(study.make_pipe({**values[feature], **(row or {})}, place), len(kinds))
+            if sections and (sections[-1].run, sections[-1].kind) == (number, kind):
+                before = sections.pop()
+                start, line = before.from_m, shapely.LineString(shapely.get_coordinates([before.line, line]))
+            sections.append(Section(number, start, start + line.length, kind, line))
+    if layer.pipe_table:
+        doubt_table(layer, features.reading, parts, len(runs))
+    return Route(features.crs, tuple(kinds), tuple(sections), join_m, drawn_in, study.transformations, features.reading)
 
 
 def _refuse_too_long(features: Features, mesh_m: float) -> None:
@@ -98,59 +121,22 @@ def _refuse_degrees_as_metres(features: Features) -> None:
         )
 
 
-def pipes_of(study: Study, features: Features, notes: list[str]) -> list[Pipe | None]:
-    """Each feature's pipe. Where its field is NULL, the study's value or the default holds, and the user is told."""
-    parameters = parameters_of(Pipe)
-    fields = study.route.fields if study.route else {}
-    columns = {key: features.column(name) for key, name in fields.items()}
-    marks = {
-        key: decimal_mark_of(value for value in column if isinstance(value, str)) for key, column in columns.items()
-    }
-    blanks = defaultdict(list)
-    made: dict[tuple[object, ...], Pipe | None] = {}
-    pipes = []
-    for index in range(len(features)):
-        values = {}
-        for key, column in columns.items():
-            place = replace(features.place(index, fields[key]), decimal_mark=marks[key])
-            if column[index] is not None:
-                values[key] = parameters[key].read(column[index], place)
-            elif parameters[key].required and key not in study.pipe:
-                raise place.error(tr("it is empty. Fill it in, or give pipe.{key} for such features.").format(key=key))
-            else:
-                blanks[key].append(features.ids[index])
-        signature = tuple(values.items())
-        if signature not in made:
-            made[signature] = study.make_pipe(values, features.place(index) if values else Place("pipe"))
-        pipes.append(made[signature])
-    for key, ids in blanks.items():
-        notes.append(
-            tr("{layer}: {field} is empty in features {ids}, so {key} is taken as {value} there.").format(
-                layer=features.title,
-                field=fields[key],
-                ids=some(ids),
-                key=key,
-                value=study.pipe.get(key, parameters[key].default),
-            )
-        )
-    return pipes
-
-
-def _distinct_lines(features: Features, pipes: list[Pipe | None], notes: list[str]) -> tuple[Objects, Ints]:
+def _distinct_lines(features: Features, values: Sequence[PipeValues]) -> tuple[Objects, Ints]:
+    """The single lines that have a length and are no copy of another, and the feature that each is from."""
     lines, owners = parts_of(features.shapes, LINES)
-    empty = shapely.length(lines) < 1e-3
-    if empty.any():
-        notes.append(
-            tr("{layer}: lines of no length were left out (features {ids}).").format(
-                layer=features.title, ids=some(features.ids[owners[empty]])
-            )
-        )
+    empty, notes = shapely.length(lines) < 1e-3, features.reading.notes
+    features.doubt(
+        Cause.LOST,
+        shapely.length(features.shapes) < 1e-3,
+        tr("{layer}: lines of no length were left out.").format(layer=features.title),
+        tr("Mend their shapes, or filter them out."),
+    )
     lines, owners = lines[~empty], owners[~empty]
-    first: dict[tuple[bytes, Pipe | None], int] = {}
+    first: dict[tuple[object, ...], int] = {}
     for index, line in enumerate(lines):
         points = np.round(shapely.get_coordinates(line), 3) + 0.0
         points = points[np.append(True, np.diff(points, axis=0).any(axis=1))]
-        first.setdefault((min(points.tobytes(), points[::-1].tobytes()), pipes[owners[index]]), index)
+        first.setdefault((min(points.tobytes(), points[::-1].tobytes()), *values[owners[index]].items()), index)
     kept = np.isin(np.arange(len(lines)), list(first.values()))
     if not kept.all():
         notes.append(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import struct
 import warnings
 from collections.abc import Sequence
 from typing import Any
@@ -9,22 +10,55 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ..arrays import Flags, Ints, Objects
+from ..arrays import Flags, Floats, Ints, Objects
 
 POINTS, LINES, POLYGONS = 0, 1, 2
+# WKB's numbers for a polygon, a multipolygon and a collection; then for a polyhedral surface, a TIN and a triangle.
+_PLAIN_TYPES = {3: 3, 6: 6, 7: 7, 15: 6, 16: 6, 17: 3}
 # Rings that are not closed are closed, where shapely can.
 _ON_INVALID = "ignore" if shapely.__version__.startswith("2.0.") else "fix"
 
 
-def flat_shapes(wkb: Sequence[bytes | None]) -> Objects:
-    """Without Z or M. What cannot be read, or has a coordinate that is no number, is None."""
+def flat_shapes(wkb: Sequence[bytes | None]) -> tuple[Objects, Floats]:
+    """Shapes without Z or M, and how far each rises in Z. What cannot be read, or is not all numbers, is None."""
+    blobs = np.array(wkb, dtype=object)
     with np.errstate(invalid="ignore"):
-        shapes = _decoded(np.array(wkb, dtype=object))
+        shapes = _decoded(blobs)
+        unread = np.flatnonzero(shapely.is_missing(shapes))
+        shapes[unread] = _decoded(np.array([_with_plain_faces(blob) for blob in blobs[unread]], dtype=object))
     raised = shapely.get_coordinate_dimension(shapes) > 2
+    points, owners = shapely.get_coordinates(np.where(raised, shapes, None), include_z=True, return_index=True)
+    lowest, highest = np.full((2, len(shapes)), np.nan)
+    np.fmin.at(lowest, owners, points[:, 2])
+    np.fmax.at(highest, owners, points[:, 2])
     shapes[raised] = shapely.force_2d(shapes[raised])
     coordinates, owners = shapely.get_coordinates(shapes, return_index=True)
     shapes[owners[~np.isfinite(coordinates).all(axis=1)]] = None
-    return shapes
+    return shapes, highest - lowest
+
+
+def _with_plain_faces(blob: bytes | None) -> bytes | None:
+    """A multipatch's triangles and surfaces, which GEOS does not read, relabelled as the polygons that they are."""
+    data = bytearray(blob or b"")
+
+    def relabel(at: int) -> int:
+        """The geometry that starts at a byte. Returns where it ends."""
+        order = "<I" if data[at] else ">I"
+        (code,), (count,) = struct.unpack_from(order, data, at + 1), struct.unpack_from(order, data, at + 5)
+        extras, kind = divmod(code & 0xFFFF, 1000)
+        plain = _PLAIN_TYPES[kind]
+        struct.pack_into(order, data, at + 1, code - kind + plain)
+        point_bytes = 8 * (2 + (0, 1, 1, 2)[extras] + bin(code >> 30).count("1"))
+        at += 9
+        for _ in range(count):
+            at = at + 4 + point_bytes * struct.unpack_from(order, data, at)[0] if plain == 3 else relabel(at)
+        return at
+
+    try:
+        relabel(0)
+    except (LookupError, struct.error, RecursionError):
+        return None
+    return bytes(data)
 
 
 def _decoded(wkb: Objects) -> Objects:

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import os
-import re
 import tempfile
 import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -21,29 +19,31 @@ from ..errors import InputError
 from ..study.layers import Layer, Snapshot
 from ..study.parameters import suggestion
 from ..study.typed_files import check_bytes
-from ..text import tr
+from ..text import some, tr
+from .containers import TABLES, advice_on, gdal_path, layer_files_inside, parts_on_disk, unopened_archives, unpacked
+from .doubts import Reading
+from .file_facts import with_file_facts
 from .point_tables import MOST_TABLE_BYTES, read_point_table
 
 MOST_FEATURES = 5_000_000
-_IN_ARCHIVES = (".shp", ".gpkg", ".geojson", ".kml", ".dxf", ".tab", ".gml", ".fgb")
-_TABLES = (".csv", ".tsv", ".txt")
 _WITH_COUNTS = (".gpkg", ".shp", ".fgb")
 _SNIFFED_BYTES = 20_000_000
 _UNSTATED_CODE_PAGES = (0, 87)  # In a .dbf header. Programs write 87, "ANSI", whatever the text is.
 
 
-def read_file(layer: Layer, notes: list[str]) -> Snapshot:
-    with _opening(layer) as path:
-        if layer.source.suffix.lower() in _TABLES:
-            return read_point_table(layer, _matching)
-        return _read(layer, path, notes)
+def read_file(layer: Layer, reading: Reading) -> Snapshot:
+    with _explained(layer), unpacked(layer.source, layer.layer) as source:
+        if source.suffix.lower() in TABLES:
+            return read_point_table(layer, source, reading, _matching)
+        with gdal_path(source) as path:
+            return _read(layer, source, path, reading.notes)
 
 
 def check_file(layer: Layer) -> None:
     """Refuse a file that is missing or too large, as far as that shows without reading its features."""
-    with _opening(layer) as path:
+    with _explained(layer), gdal_path(layer.source) as path:
         suffix = layer.source.suffix.lower()
-        if suffix in _TABLES:
+        if suffix in TABLES:
             check_bytes(layer.source, layer.source.stat().st_size, MOST_TABLE_BYTES)
         elif suffix in _WITH_COUNTS and not layer.filter:
             dataset, name = _chosen(layer, [path])
@@ -52,13 +52,14 @@ def check_file(layer: Layer) -> None:
 
 
 @contextmanager
-def _opening(layer: Layer) -> Iterator[str]:
+def _explained(layer: Layer) -> Iterator[None]:
+    """Turns GDAL's errors into ours."""
     if not layer.source.exists():
         raise InputError(tr("The file {path} does not exist.").format(path=layer.source))
     try:
-        with warnings.catch_warnings(), gdal_path(layer.source) as path:
+        with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # GDAL's own words for shapes that are then repaired or reported.
-            yield path
+            yield
     except UnicodeError:
         raise InputError(
             tr("{layer} has text in another encoding than it says. Give 'encoding', such as cp1252.").format(
@@ -66,9 +67,11 @@ def _opening(layer: Layer) -> Iterator[str]:
             )
         ) from None
     except (DataSourceError, DataLayerError, CRSError, OSError, zipfile.BadZipFile) as error:
-        raise InputError(
-            tr("Cannot read {layer} as a vector layer: {reason}").format(layer=layer.title, reason=_reason(error))
-        ) from None
+        reason = advice_on(layer.source) or f"{_reason(error).rstrip('.')}. " + tr(
+            "If another program opens it, save it from there as a GeoPackage."
+        )
+        message = tr("Cannot read {layer} as a vector layer: {reason}")
+        raise InputError(message.format(layer=layer.title, reason=reason)) from None
 
 
 def check_count(count: int, title: str) -> None:
@@ -81,33 +84,11 @@ def check_count(count: int, title: str) -> None:
         )
 
 
-@contextmanager
-def gdal_path(path: Path) -> Iterator[str]:
-    """A name for a file that pyogrio takes as it stands. Outside Windows it would cut one at "!" or ";"."""
-    if os.name == "nt" or not re.search("[!;?]", str(path)):
-        yield str(path)
-        return
-    with tempfile.TemporaryDirectory() as links:
-        if not re.search("[!;?]", path.name):
-            Path(links, "folder").symlink_to(path.parent.absolute())
-            yield str(Path(links, "folder", path.name))
-            return
-        stem = re.sub("[!;?]", "_", path.stem)
-        for part in parts_on_disk(path):
-            Path(links, stem + part.suffix).symlink_to(part.absolute())
-        yield str(Path(links, stem + path.suffix))
-
-
-def parts_on_disk(path: Path) -> list[Path]:
-    """A file, with the others that make up the same shapefile."""
-    if path.suffix.lower() not in (".shp", ".tab") or not path.parent.is_dir():
-        return [path]
-    return sorted(part for part in path.parent.iterdir() if part.stem == path.stem)
-
-
-def _read(layer: Layer, path: str, notes: list[str]) -> Snapshot:
-    members = _members(layer.source)
-    datasets = {f"/vsizip/{{{path}}}/{member}": member for member in members} or {path: ""}
+def _read(layer: Layer, source: Path, path: str, notes: list[str]) -> Snapshot:
+    # Without LIBKML, GDAL cannot open a KMZ by itself.
+    is_whole = source.suffix.lower() == ".kmz" and "LIBKML" in pyogrio.list_drivers()
+    inside = f"{path}/" if source.is_dir() else f"/vsizip/{{{path}}}/"
+    datasets = {inside + member: member for member in ([] if is_whole else layer_files_inside(source))} or {path: ""}
     dataset, name = _chosen(layer, list(datasets))
     encoding = layer.encoding
     if dataset.lower().endswith(".shp") and encoding is None:
@@ -120,14 +101,16 @@ def _read(layer: Layer, path: str, notes: list[str]) -> Snapshot:
     )
     if wkb is None:
         raise InputError(tr("{layer} is a table with no geometry.").format(layer=layer.title))
+    losses = []
     if not layer.filter and len(ids) < stated:
         # Also the mark of rows that were deleted but not yet packed, so it is no error.
-        notes.append(
-            tr("{layer} lists {stated} features, but only {count} can be read. Check that the file is whole.").format(
-                layer=layer.title, stated=stated, count=len(ids)
-            )
-        )
-    return Snapshot(layer.title, meta["crs"] or "", ids, wkb, dict(zip(meta["fields"], fields)))
+        message = tr("{layer} lists {stated} features, but only {count} can be read. The rest are left out.")
+        losses.append(message.format(layer=layer.title, stated=stated, count=len(ids)))
+    if layer.layer is None and (archives := unopened_archives(source)):
+        message = tr("{layer} holds other archives, which are not read with it ({names}).")
+        losses.append(message.format(layer=layer.title, names=some(archives)))
+    snapshot = Snapshot(layer.title, meta["crs"] or "", ids, wkb, dict(zip(meta["fields"], fields)), losses)
+    return with_file_facts(snapshot, source, dataset, name)
 
 
 def _filtered(layer: Layer, dataset: str | bytes, /, **options: Any) -> tuple[Any, ...]:
@@ -159,16 +142,6 @@ def _matching(layer: Layer, table: str) -> list[int]:
 
 def _reason(error: Exception) -> str:
     return str(error).split(";")[0].split(" Set SHAPE_RESTORE_SHX")[0]
-
-
-def _members(source: Path) -> list[str]:
-    """The layers' files in an archive, in whatever folder. Without LIBKML, GDAL cannot open a KMZ by itself."""
-    suffix = source.suffix.lower()
-    if suffix != ".zip" and (suffix != ".kmz" or "LIBKML" in pyogrio.list_drivers()):
-        return []
-    with zipfile.ZipFile(source) as archive:
-        names = map(PurePosixPath, archive.namelist())
-        return [str(name) for name in names if name.suffix.lower() in _IN_ARCHIVES and not name.name.startswith("._")]
 
 
 def _chosen(layer: Layer, datasets: list[str]) -> tuple[str, str | None]:
@@ -205,14 +178,14 @@ def _chosen(layer: Layer, datasets: list[str]) -> tuple[str, str | None]:
 def _shapefile_encoding(layer: Layer, member: str, notes: list[str]) -> str | None:
     """None where the shapefile says what it is."""
     parts: dict[str, bytes] = {}
-    if member:
+    if member and not layer.source.is_dir():
         with zipfile.ZipFile(layer.source) as archive:
             for name in archive.namelist():
                 if name[:-4] == member[:-4] and name[-4:].lower() in (".dbf", ".cpg"):
                     with archive.open(name) as packed:
                         parts[name[-4:].lower()] = packed.read(_SNIFFED_BYTES)
     else:
-        for path in parts_on_disk(layer.source):
+        for path in parts_on_disk(layer.source / member):
             if path.suffix.lower() in (".dbf", ".cpg"):
                 with path.open("rb") as file:
                     parts[path.suffix.lower()] = file.read(_SNIFFED_BYTES)

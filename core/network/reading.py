@@ -15,7 +15,7 @@ from ..arrays import Floats, Objects
 from ..errors import InputError
 from ..geodata.crs import transformed, working_crs
 from ..geodata.features import LINES, POINTS, POLYGONS, Features, parts_of, read_features, text_of
-from ..geodata.route_reader import pipes_of
+from ..geodata.pipe_data import pipes_of
 from ..physics.gas_properties import ATMOSPHERE_PA, Gas
 from ..study.model import Study
 from ..study.network import COMPRESSOR, DEMAND, STORAGE, SUPPLY, TERMINAL, Network, PointLayer, has_solved_pressures
@@ -50,6 +50,8 @@ def as_route(study: Study) -> Study:
                 layer=layer.title
             )
         )
+    if layer.pipe_table:
+        raise InputError(tr("A network has no one chainage, so its pipe data must be in fields and not in a table."))
     for key, item in parameters_of(Pipe).items():
         if item.required and key not in values and key not in layer.fields:
             message = tr("The network's pipes lack {key} ({label}). Give it as pipe data, or name its field.")
@@ -61,9 +63,10 @@ def read_grid(study: Study) -> Grid:
     """Raises InputError."""
     network, own = network_of(study), as_route(study)
     features = read_features(network.pipes or own.route, [LINES])  # type: ignore[arg-type]
-    crs, notes = _map_for(features), list(features.notes)
-    features = features.in_crs(crs)
-    kinds: list[Any] = pipes_of(own, features, notes)
+    crs = _map_for(features)
+    features = features.in_crs(crs, study.transformations)
+    kinds: list[Any] = pipes_of(own, features)
+    notes = features.notes
     fluid = _fluid(kinds, notes)
     columns = _point_columns(network, crs, fluid.kg_s_in(network.flow_unit), notes)
 

@@ -2,129 +2,244 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import re
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import shapely
+from scipy.spatial import cKDTree
 
-from ..arrays import Floats, Ints
-from ..errors import InputError
-from ..geodata.features import POINTS, POLYGONS, Features, parts_of, text_of
+from ..arrays import Flags, Floats
+from ..geodata.doubts import Cause
+from ..geodata.features import POINTS, POLYGONS, Features, doubt_empty, parts_of
 from ..geodata.runs import groups
 from ..study.layers import PopulationLayer
 from ..study.methods import Assumptions
-from ..study.parameters import Parameter, plain, suggestion
-from ..text import rounded, some, tr
+from ..study.parameters import Parameter, plain
+from ..text import rounded, tr
+from .grids import doubt_cell_centres
+from .names import feature_names
 from .places import BUILDING, HOME, Places
+from .schemas import BuildingSchema, schema_of
+from .stated import (
+    PEOPLE,
+    PEOPLE_FIELD,
+    RESIDENTS_FIELD,
+    Stated,
+    doubt_unknown_counts,
+    doubt_unread_field,
+    doubt_unread_numbers,
+    doubt_unreadable,
+    read_stated,
+    trust_remedy,
+)
+from .uses import NOBODY, UNKNOWN, Sizes, Uses, UseTable, read_uses
 
-PEOPLE = Parameter("People", minimum=0, maximum=2e9)
-NOBODY = "nobody"
 _STOREYS = Parameter("Storeys", minimum=0, maximum=200)
 _HEIGHT = Parameter("Height", unit="m", minimum=0, maximum=1000)
-_FLATS = Parameter("Flats", minimum=1, maximum=5000)
-_UNKNOWN_USE = "unknown"
-# Read in this order, until one of them says that the building has people and what they do there.
-_USE_FIELDS = (("building", "use", "building_use", "type"), ("amenity",), ("shop",), ("tourism",), ("leisure",))
-_PEOPLE_FIELDS = ("people", "residents", "population", "pop", "occupants", "inhabitants")
-_LONGEST_NAME = 40
+_DWELLINGS = Parameter("Dwellings", minimum=0, maximum=5000)
+_FLOOR_AREA = Parameter("Floor area", unit="m²", minimum=0, maximum=5e5)
+# What fields that we do not know might be called, without case or punctuation.
+_USE_FIELD = re.compile(
+    r"^(building|bldg?|land|prop(erty)?|struct(ure)?|prim(ary)?|main|occ)?(use|usage|function|class|cls|category|cat"
+    r"|type|kind|purpose|occupancy|occ)(code|cd|desc|description|name|type|class|\d)?$|nutzung|funktion|^(uso|nature)$"
+    r"|destinazione|предназначение"
+)
+_NOT_ABOVE_GROUND = r"^(?!.*(roof|under|below|unter|min|base|source|eave|sea|^ground))"
+_STOREYS_FIELD = re.compile(
+    _NOT_ABOVE_GROUND + r".*(storey|stories|story|floors|(n|num|no)floor|floor(count|cnt|num)|levels|geschoss|etage"
+    r"|piani|bouwlagen|етаж)"
+)
+_HEIGHT_FIELD = re.compile(_NOT_ABOVE_GROUND + r".*(height|hgt|hoehe|höhe|hoogte|hauteur|altezza)")
+_DWELLINGS_FIELD = re.compile(
+    r"dwelling|household|flats|apartments|units(res|total)?$|wohnung|wohneinh|woning|logement"
+)
+_LARGEST_HOUSE_M2 = 200.0  # Above this footprint, what a building is and how tall matter more than that it is there.
+_SMALLEST_LAND_M2 = 1000.0
+_SHEDS_TOGETHER, _SHEDS_WITHIN_M = 10, 100.0
 
 
-def building_places(
-    features: Features, layer: PopulationLayer, assumptions: Assumptions, notes: list[str], label: str = ""
-) -> Places:
-    """The occupied buildings. `label` tells them from those of other layers."""
-    uses: Sequence[Mapping[str, Any]] = assumptions["buildings.uses"]
-    features, shares = _detached(features)
-    counts = features.numbers(layer.people_field, PEOPLE) * shares
-    counted = ~np.isnan(counts)
-    use = _uses(features, layer, uses, notes if not counted.all() else [])
-    occupancy = np.array([row["occupancy"] for row in uses], dtype=object)[use]
-    storeys = features.numbers(
-        layer.storeys_field, _STOREYS, "building:levels", "building_l", "levels", "storeys", "floors"
-    )
-    storeys[storeys == 0] = np.nan  # How a shapefile writes "not known".
-    heights = features.numbers(None, _HEIGHT, "height")
-    heights[heights == 0] = np.nan
-    if (np.isnan(storeys) & ~np.isnan(heights)).any():
-        storeys = np.where(np.isnan(storeys), np.round(heights / assumptions["buildings.storey_height_m"]), storeys)
-
-    people = counts
-    if not counted.all():
-        estimates = _estimates(features, use, storeys, assumptions)
-        people = np.where(counted, counts, estimates)
+def split_off_land(features: Features, layer: PopulationLayer) -> tuple[Features, Features]:
+    """A layer's buildings, and its forests, fields and grounds, which an unfiltered OpenStreetMap layer holds too."""
+    is_land = np.zeros(len(features), dtype=bool)
+    if features.field_called("building") and plain(layer.use_field or "building") == "building":
+        tags = features.named_or(None, *schema_of(features).land)
+        is_land = np.equal(features.column("building"), np.array(None)) & np.not_equal(tags, np.array(None))
+        is_land &= shapely.area(features.shapes) >= _SMALLEST_LAND_M2
         if layer.people_field:
-            notes.append(
-                tr("{layer}: {field} is empty in features {ids}, so their people are estimated.").format(
-                    layer=features.title, field=layer.people_field, ids=some(np.unique(features.ids[~counted]))
-                )
-            )
-        for field in (name for name in features.columns if plain(name) in _PEOPLE_FIELDS and not layer.people_field):
-            notes.append(
-                tr(
-                    "{layer} has a field '{field}', which is not read. If it holds people, choose it as people_field."
-                ).format(layer=features.title, field=field)
-            )
-        notes.append(
-            tr(
-                "{layer}: estimated from use and size, {residents} people live in {homes:,} buildings and up to "
-                "{visitors} use {others:,} more. {empty:,} sheds, garages, barns and the like hold nobody."
-            ).format(
-                layer=features.title,
-                residents=rounded(estimates[~counted & (occupancy == HOME)].sum()),
-                homes=int(np.sum(~counted & (occupancy == HOME) & (estimates > 0))),
-                visitors=rounded(estimates[~counted & (occupancy != HOME)].sum()),
-                others=int(np.sum(~counted & (occupancy != HOME) & (estimates > 0))),
-                empty=int(np.sum(~counted & (estimates == 0))),
-            )
-        )
-    occupancy[occupancy == NOBODY] = HOME  # Only a count puts people in such a building.
-    names = feature_names(features, layer.name_field, tr("building #{id}"), label)
-    resident = counted | (occupancy == HOME)
-    places = Places.of(
-        features.shapes,
-        BUILDING,
-        people,
-        names,
-        occupancy=occupancy,
-        resident=resident,
-        counted=counted,
-        storeys=storeys,
+            is_land &= ~(features.read_numbers(layer.people_field, PEOPLE).values > 0)
+    if not is_land.any():
+        return features, features.only(is_land)
+    message = tr("{layer}: features tagged as land and not as buildings ({count}) are not taken as homes.")
+    features.reading.notes.append(message.format(layer=features.title, count=int(is_land.sum())))
+    return features.only(~is_land), features.only(is_land)
+
+
+def building_places(features: Features, layer: PopulationLayer, assumptions: Assumptions, label: str = "") -> Places:
+    """The occupied buildings. `label` tells them from those of other layers."""
+    schema = schema_of(features)
+    features.reading.schema = schema.title
+    features, shares = _detached(features)
+    storeys, heights, dwellings, floors = _stated_sizes(features, layer, schema)
+    sizes = Sizes(
+        shapely.area(features.shapes), storeys.positive, heights.positive, dwellings.positive * shares, floors.positive
     )
-    return places.only(people > 0)
+    uses = read_uses(features, layer, schema, sizes, dwellings.values == 0, assumptions)
+    counts = _counts(features, layer, uses, shares, assumptions)
+    counted = ~np.isnan(counts)
+    people = np.where(counted, counts, uses.people)
+
+    doubt_unread_numbers(features, layer.ignore_fields, PEOPLE_FIELD, people, "people_field")
+    _doubt_uses(features, layer, uses, sizes, ~counted, assumptions)
+    _doubt_sizes(features, layer, schema, uses, (storeys, heights, dwellings, floors), ~counted & (people > 0))
+    _doubt_few_dwellings(features, layer, uses, sizes, dwellings, ~counted, assumptions)
+    homes = np.where(counted, np.inf, people / assumptions["people.per_dwelling"])
+    doubt_unread_numbers(features, layer.ignore_fields, _DWELLINGS_FIELD, homes, "dwellings_field")
+    if not layer.default_use:
+        doubt_cell_centres(features, np.where(uses.is_blank, counts, np.nan))
+    if not people.any():
+        doubt_empty(layer, features.reading, tr("{layer} yields nobody at all.").format(layer=features.title))
+    if not counted.all():
+        features.reading.notes.append(_estimate_note(features, uses, ~counted))
+
+    occupancy = np.where(uses.occupancy == NOBODY, HOME, uses.occupancy)  # Only a count puts people in such a building.
+    names = feature_names(features, layer.name_field, tr("building #{id}"), label)
+    columns = {"occupancy": occupancy, "resident": counted | (occupancy == HOME), "counted": counted}
+    features.reading.people = float(people.sum())
+    return Places.of(features.shapes, BUILDING, people, names, storeys=uses.storeys, **columns).only(people > 0)
 
 
-def tag_index(rows: Sequence[Mapping[str, Any]], name_column: str) -> dict[str, int]:
-    """The row that each tag, or each row's own name, stands for."""
-    index = {plain(tag): number for number, row in enumerate(rows) for tag in row["tags"].split()}
-    return index | {plain(row[name_column]): number for number, row in enumerate(rows)}
+def _stated_sizes(features: Features, layer: PopulationLayer, schema: BuildingSchema) -> list[Stated]:
+    return [
+        read_stated(features, name, usual, parameter, layer.ignore_fields)
+        for name, usual, parameter in (
+            (layer.storeys_field, schema.storeys, _STOREYS),
+            (layer.height_field, schema.height, _HEIGHT),
+            (layer.dwellings_field, schema.dwellings, _DWELLINGS),
+            (None, schema.floor_area, _FLOOR_AREA),
+        )
+    ]
 
 
-def with_own_values(
-    index: Mapping[str, Any], own: Mapping[str, str], known: Sequence[str], title: str
-) -> dict[str, Any]:
-    """A `tag_index`, or the like, with the user's values for what it holds."""
-    for name in own.values():
-        if plain(name) not in index:
-            raise InputError(
-                tr("{layer}: '{name}' is not a class.").format(layer=title, name=name) + suggestion(name, known)
-            )
-    return {**index, **{plain(value): index[plain(name)] for value, name in own.items()}}
+def _counts(features: Features, layer: PopulationLayer, uses: Uses, shares: Floats, assumptions: Assumptions) -> Floats:
+    """Each building's count, or NaN where its people are to be estimated."""
+    stated = read_stated(features, layer.people_field, (), PEOPLE)
+    if not layer.people_field:
+        return stated.values
+    counts, is_occupied = stated.values * shares, uses.people > 0
+    # No residents does not mean no pupils, and nor does a caretaker.
+    has_visitors = is_occupied & (uses.occupancy != HOME) & bool(RESIDENTS_FIELD.search(plain(layer.people_field)))
+    counts[has_visitors & (counts * assumptions["people.count_mismatch"] < uses.people)] = np.nan
+    is_zero = is_occupied & (counts == 0) & (not layer.trust_counts)
+    # A building of unknown use may truly be empty, unless the field is filled in nowhere.
+    may_be_empty = is_zero & (uses.names == UNKNOWN) & (counts > 0).any()
+    counts[is_zero & ~may_be_empty] = np.nan
+    is_unknown = np.isnan(counts) & ((is_occupied & ~has_visitors) | (stated.is_bad & ~stated.is_void))
+    doubt_unknown_counts(features, stated, is_unknown, layer.trust_counts)
+    problem = tr("{layer}: {field} is 0 in buildings of unknown use, which are taken as empty.")
+    problem = problem.format(layer=features.title, field=stated.field)
+    features.doubt(Cause.UNKNOWN_COUNT, may_be_empty, problem, trust_remedy())
+    return counts
 
 
-def feature_names(features: Features, name_field: str | None, pattern: str, label: str = "") -> list[str]:
-    """Such as building #12, or building #12 “Mill Farm”: short, and enough to find it in the attribute table."""
-    before, _, after = pattern.partition("{id}")
-    after += tr(" of {layer}").format(layer=label) if label else ""
-    names = [f"{before}{number}{after}" for number in features.ids.tolist()]
-    given = features.named_or(name_field, "name", "address", "addr:housename")
-    streets, numbers = features.named_or(None, "addr:street"), features.named_or(None, "addr:housenumber")
-    for index in np.flatnonzero(np.not_equal(given, np.array(None)) | np.not_equal(streets, np.array(None))):
-        words = [given[index]] if given[index] is not None else [streets[index], numbers[index]]
-        text = " ".join(" ".join(text_of(word) for word in words if word is not None).split())
-        names[index] = f"{names[index]} “{text if len(text) <= _LONGEST_NAME else text[: _LONGEST_NAME - 1] + '…'}”"
-    return names
+def _doubt_uses(
+    features: Features, layer: PopulationLayer, uses: Uses, sizes: Sizes, is_estimated: Flags, assumptions: Assumptions
+) -> None:
+    title = features.title
+    features.doubt(
+        Cause.UNKNOWN_USE,
+        is_estimated & np.not_equal(uses.strange, np.array(None)),
+        tr("{layer}: uses that are not known are taken as homes.").format(layer=title),
+        tr("Say what each means, under the layer's own values (classes)."),
+        uses.strange,
+    )
+    if layer.default_use:
+        return
+    is_unknown = is_estimated & (uses.names == UNKNOWN)
+    for name in features.unread_fields(layer.ignore_fields):
+        if _USE_FIELD.search(plain(name)):
+            has_value = np.not_equal(features.column(name), np.array(None))
+            doubt_unread_field(features, name, is_unknown & has_value, "use_field")
+    remedy = tr("Choose the field that holds the use, or give a use for buildings that state none (default_use).")
+    is_blank = is_unknown & uses.is_blank & np.isnan(sizes.dwellings)
+    if uses.fields:
+        is_blank &= (sizes.footprint_m2 == 0) | (sizes.footprint_m2 > _LARGEST_HOUSE_M2)
+        problem = tr("{layer}: buildings that state no use are taken as homes, though they may be schools or flats.")
+    else:
+        problem = tr("{layer} has no field for use, so schools, flats and the like are all taken as plain homes.")
+    features.doubt(Cause.UNKNOWN_USE, is_blank & (uses.people > 0), problem.format(layer=title), remedy)
+    features.doubt(
+        Cause.UNKNOWN_USE,
+        _sheds_without_homes(features, is_unknown & (uses.people == 0), uses.people > 0),
+        tr(
+            "{layer}: many buildings of unknown use under {area:g} m² are taken as sheds, but may be small homes."
+        ).format(layer=title, area=assumptions["buildings.smallest_home_m2"]),
+        remedy,
+    )
+
+
+def _sheds_without_homes(features: Features, is_shed: Flags, is_occupied: Flags) -> Flags:
+    """Sheds that crowd together and far outnumber the occupied buildings among them, as huts and caravans do."""
+    found = np.zeros(len(features), dtype=bool)
+    if is_shed.sum() >= _SHEDS_TOGETHER:
+        corners = shapely.bounds(features.shapes)[:, :2]
+        sheds, homes = (
+            cKDTree(corners[which]).query_ball_point(corners[is_shed], _SHEDS_WITHIN_M, return_length=True)
+            for which in (is_shed, is_occupied)
+        )
+        found[is_shed] = (sheds >= _SHEDS_TOGETHER) & (sheds > 3 * homes)
+    return found
+
+
+def _doubt_sizes(
+    features: Features, layer: PopulationLayer, schema: BuildingSchema, uses: Uses, stated: tuple[Stated, ...],
+    is_estimated: Flags,
+) -> None:  # fmt: skip
+    storeys, heights, dwellings, floors = stated
+    lacks_storeys = is_estimated & np.isnan(uses.storeys) & np.isnan(dwellings.positive)
+    is_large = (shapely.area(features.shapes) > _LARGEST_HOUSE_M2) | (uses.names == "flats")
+    for item, matters in ((storeys, lacks_storeys), (heights, lacks_storeys), (dwellings, is_estimated)):
+        doubt_unreadable(features, item, matters & ~item.is_void)
+        if item is dwellings:
+            matters = matters & (uses.occupancy == HOME)
+        is_void = matters & is_large & item.is_void & np.not_equal(item.typed, schema.not_known)
+        problem = tr("{layer}: {field} is 0 or less in large buildings, so a usual figure is taken.")
+        problem = problem.format(layer=features.title, field=item.field)
+        features.doubt(Cause.UNKNOWN_COUNT, is_void & (not layer.trust_counts), problem, trust_remedy(), item.typed)
+    doubt_unreadable(features, floors, is_estimated & ~floors.is_void)
+    for looks_like, usual, key in ((_STOREYS_FIELD, 1, "storeys_field"), (_HEIGHT_FIELD, 6, "height_field")):
+        doubt_unread_numbers(features, layer.ignore_fields, looks_like, np.where(lacks_storeys, usual, np.inf), key)
+
+
+def _doubt_few_dwellings(
+    features: Features, layer: PopulationLayer, uses: Uses, sizes: Sizes, dwellings: Stated, is_estimated: Flags,
+    assumptions: Assumptions,
+) -> None:  # fmt: skip
+    """A number of dwellings holds, but not in silence where it empties most of a block."""
+    is_stated = is_estimated & (uses.occupancy == HOME) & (sizes.dwellings > 0)
+    if is_stated.any() and not layer.trust_counts:
+        table = UseTable(assumptions)
+        rows = np.array([table.index[name] for name in uses.names])
+        by_size = table.people(rows, sizes._replace(dwellings=np.full(len(rows), np.nan)))
+        is_few = is_stated & (by_size > assumptions["people.count_mismatch"] * np.maximum(uses.people, 5))
+        problem = tr("{layer}: {field} gives far fewer dwellings than the buildings' size suggests.")
+        problem = problem.format(layer=features.title, field=dwellings.field)
+        features.doubt(Cause.LOW_COUNT, is_few, problem, trust_remedy(), dwellings.typed)
+
+
+def _estimate_note(features: Features, uses: Uses, is_estimated: Flags) -> str:
+    is_home, people = uses.occupancy[is_estimated] == HOME, uses.people[is_estimated]
+    return tr(
+        "{layer}: estimated from use and size, {residents} people live in {homes:,} buildings and up to "
+        "{visitors} use {others:,} more. {empty:,} sheds, garages, barns and the like hold nobody."
+    ).format(
+        layer=features.title,
+        residents=rounded(people[is_home].sum()),
+        homes=int(np.sum(is_home & (people > 0))),
+        visitors=rounded(people[~is_home].sum()),
+        others=int(np.sum(~is_home & (people > 0))),
+        empty=int(np.sum(people == 0)),
+    )
 
 
 def _detached(features: Features) -> tuple[Features, Floats]:
@@ -146,51 +261,3 @@ def _detached(features: Features) -> tuple[Features, Floats]:
     split = replace(features.only(owner[order]), shapes=np.concatenate(shapes)[order])
     sizes = np.maximum(shapely.area(split.shapes), 1e-9)
     return split, sizes / np.bincount(owner[order], sizes)[owner[order]]
-
-
-def _uses(features: Features, layer: PopulationLayer, uses: Sequence[Mapping[str, Any]], notes: list[str]) -> Ints:
-    index = with_own_values(tag_index(uses, "use"), layer.classes, [row["use"] for row in uses], features.title)
-    if _UNKNOWN_USE not in index:
-        raise InputError(tr("buildings.uses needs a row whose use is 'unknown'."))
-    unknown = index[_UNKNOWN_USE]
-    is_empty = np.array([row["occupancy"] == NOBODY for row in uses])
-    found = np.full(len(features), unknown)
-    for position, usual in enumerate(_USE_FIELDS):
-        column = features.named_or(None if position else layer.use_field, *usual).tolist()
-        rows = {value: index.get(plain(text_of(value))) for value in set(column) - {None}}
-        strange = sorted(text_of(value) for value, row in rows.items() if row is None)
-        if position == 0 and strange:
-            notes.append(
-                tr("{layer}: uses that are not known are taken as homes ({uses}). Map them with 'classes'.").format(
-                    layer=features.title, uses=some(strange)
-                )
-            )
-        if usual == ("shop",):
-            rows = dict.fromkeys(rows, index.get("shop"))
-        if rows:
-            rows = {value: row for value, row in rows.items() if row is not None}
-            told = np.array([rows.get(value, unknown) for value in column], dtype=int)
-            # A barn that is a restaurant has people in it.
-            found = np.where((found == unknown) | (is_empty[found] & (told != unknown)), told, found)
-    return found
-
-
-def _estimates(features: Features, use: Ints, storeys: Floats, assumptions: Assumptions) -> Floats:
-    """A home holds at least one household. Elsewhere, people follow floor area."""
-    uses = assumptions["buildings.uses"]
-    rows = {key: np.array([row[key] for row in uses])[use] for key in uses[0] if key != "tags"}
-    footprint_m2 = shapely.area(features.shapes)
-    unknown = rows["use"] == _UNKNOWN_USE
-    floor_m2 = footprint_m2 * np.where(np.isnan(storeys), rows["storeys"], np.maximum(storeys, 1))
-    units = np.where(footprint_m2 > 0, floor_m2, rows["point_floor_m2"]) / rows["floor_m2_each"]
-    flats = assumptions["buildings.tall_unknown"]
-    units = np.where(
-        unknown & (np.nan_to_num(storeys) >= flats["storeys"]),
-        np.maximum(floor_m2 / flats["floor_m2_each"], units),
-        units,
-    )
-    stated = features.numbers(None, _FLATS, "building:flats", "dwellings", "households")
-    units = np.where((rows["occupancy"] == HOME) & ~np.isnan(stated), stated, units)
-    people = np.where(rows["occupancy"] == HOME, np.maximum(units, 1) * assumptions["people.per_dwelling"], units)
-    shed = unknown & np.isnan(stated) & (footprint_m2 > 0) & (footprint_m2 < assumptions["buildings.smallest_home_m2"])
-    return np.where(shed | (rows["occupancy"] == NOBODY), 0.0, people)

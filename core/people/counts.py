@@ -8,85 +8,98 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
-from ..arrays import Floats, Objects
+from ..arrays import Flags, Floats, Objects
+from ..geodata.doubts import Cause, Reading
 from ..geodata.features import polygonal
 from ..study.methods import Assumptions
 from ..text import tr
-from .places import AREA, DataGap, Places
+from .places import AREA, Places
+from .signs import unmapped_homes_remedy
+from .stated import trust_remedy
 
 
 @dataclass(frozen=True, eq=False)
 class Counts:
-    """One layer's polygons and their residents. `first_drawn` is set for drawn developments."""
+    """One layer's polygons and their residents, with NaN for a count that is not known.
 
-    title: str
+    `examples` name each in a doubt. `first_drawn` is set for drawn developments.
+    """
+
+    reading: Reading
     shapes: Objects
     people: Floats
     names: Objects
+    examples: Objects
+    is_trusted: bool
     first_drawn: int | None = None
 
+    def doubt(self, cause: Cause, where: Flags, problem: str, remedy: str) -> None:
+        problem = problem.format(layer=self.reading.title)
+        self.reading.doubt(cause, problem, remedy, self.shapes[where], self.examples[where].tolist())
 
-def share_counts(
-    buildings: Places, layers: Sequence[Counts], has_buildings: bool, assumptions: Assumptions
-) -> tuple[Places, list[DataGap]]:
+
+def share_counts(buildings: Places, layers: Sequence[Counts], has_buildings: bool, assumptions: Assumptions) -> Places:
     """The buildings with their shares, followed by the areas that have no home to put their people in.
 
-    A NaN count is unknown: the homes under it keep their own figure.
+    Homes keep their own figure under a count that is unknown, or is 0 and not trusted.
     """
     if not layers:
-        return buildings, []
+        return buildings
     homes = np.flatnonzero(buildings.resident)
     tree = shapely.STRtree(buildings.points[homes])
     shares = np.zeros(len(buildings))
     covered = np.zeros(len(buildings), dtype=bool)
-    areas, gaps = [], []
+    areas = []
     for counts in layers:
-        known = np.flatnonzero(~np.isnan(counts.people))
-        area, home = tree.query(counts.shapes[known], predicate="intersects")
-        area, home = known[area], homes[home]
+        area, home = tree.query(counts.shapes, predicate="intersects")
+        home = homes[home]
         held = np.bincount(area, buildings.people[home], len(counts.shapes))
+        is_known = (counts.people > 0) | ((counts.people == 0) & ((held == 0) | counts.is_trusted))
+        area, home = area[is_known[area]], home[is_known[area]]
         np.add.at(shares, home, counts.people[area] * buildings.people[home] / held[area])
         covered[home] = True
 
-        people = np.nan_to_num(counts.people)
-        bare = (held == 0) & (people > 0)
+        bare = (held == 0) & (counts.people > 0)
         drawn = -1 if counts.first_drawn is None else counts.first_drawn + np.flatnonzero(bare)
-        areas.append(Places.of(counts.shapes[bare], AREA, people[bare], counts.names[bare], drawn=drawn))
-        if counts.first_drawn is not None:
-            continue
-        problems = [(np.isnan(counts.people), tr("{layer} gives no count for part of the ground in reach."))]
-        if has_buildings:
-            limit = assumptions["people.count_mismatch"]
-            problems += [
-                (
-                    bare,
-                    tr(
-                        "{layer} counts people here, but no home is mapped, so they are spread evenly. "
-                        "Some may live nearer the pipe than that."
-                    ),
-                ),
-                (
-                    (held > 0) & (people > limit * held),
-                    tr(
-                        "{layer} counts far more people here than the mapped homes could hold, so homes seem to be "
-                        "missing. The people are put in those that are mapped; some may live nearer the pipe."
-                    ),
-                ),
-                (
-                    ~np.isnan(counts.people) & (people * limit < held),
-                    tr(
-                        "{layer} counts far fewer people here than the mapped homes suggest. "
-                        "The count is used; check that it is up to date."
-                    ),
-                ),
-            ]
-        gaps += [
-            DataGap(shapely.GeometryCollection(list(counts.shapes[where])), message.format(layer=counts.title))
-            for where, message in problems
-            if where.any()
-        ]
+        areas.append(Places.of(counts.shapes[bare], AREA, counts.people[bare], counts.names[bare], drawn=drawn))
+        _doubt_low(counts, is_known, held)
+        if has_buildings and counts.first_drawn is None:
+            _doubt_high(counts, held, _drawn_people_in(counts.shapes, layers), assumptions["people.count_mismatch"])
     shared = replace(buildings, people=np.where(covered, shares, buildings.people), counted=buildings.counted | covered)
-    return Places.joined([shared, *areas]), gaps
+    return Places.joined([shared, *areas])
+
+
+def _doubt_low(counts: Counts, is_known: Flags, held: Floats) -> None:
+    """Doubt counts that are missing, or that lower the figure that the homes under them `held`."""
+    if counts.first_drawn is None:
+        is_open = ~is_known & ((held == 0) | (not counts.is_trusted))
+        problem = tr("{layer} gives no count here, or 0 over mapped homes. Only the homes that are mapped are counted.")
+        counts.doubt(Cause.UNKNOWN_COUNT, is_open, problem, trust_remedy())
+    is_lower = is_known & (counts.people < held * (1 - 1e-9))
+    problem = tr("{layer} counts fewer people than the mapped homes suggest, and its count is used.")
+    if not counts.is_trusted:
+        counts.doubt(Cause.LOW_COUNT, is_lower, problem, trust_remedy())
+    elif is_lower.any():
+        counts.reading.notes.append(problem.format(layer=counts.reading.title))
+
+
+def _doubt_high(counts: Counts, held: Floats, drawn: Floats, mismatch: float) -> None:
+    """Doubt counts that the mapped homes and the `drawn` developments' people cannot account for."""
+    is_short = counts.people > mismatch * (held + drawn)
+    for where, problem in (
+        (held == 0, tr("{layer} counts people where no home is mapped, so they are spread evenly.")),
+        (held > 0, tr("{layer} counts far more people than the mapped homes could hold, and they are put in those.")),
+    ):
+        counts.doubt(Cause.UNMAPPED_HOMES, is_short & where, problem, unmapped_homes_remedy())
+
+
+def _drawn_people_in(shapes: Objects, layers: Sequence[Counts]) -> Floats:
+    people = np.zeros(len(shapes))
+    for drawn in (layer for layer in layers if layer.first_drawn is not None):
+        area, own = shapely.STRtree(drawn.shapes).query(shapes, predicate="intersects")
+        shares = shapely.area(shapely.intersection(shapes[area], drawn.shapes[own])) / shapely.area(drawn.shapes[own])
+        np.add.at(people, area, np.nan_to_num(drawn.people[own]) * shares)
+    return people
 
 
 def assign_to_drawn(places: Places, outlines: Objects) -> Places:

@@ -6,7 +6,7 @@ import dataclasses
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -17,13 +17,21 @@ HOME = "home"
 BUILDING, AREA, SITE = "building", "area", "site"
 
 
+class Room(NamedTuple):
+    """A building in a site's grounds, and the share of the site's people who are in it."""
+
+    shape: shapely.Geometry
+    share: float
+
+
 @dataclass(frozen=True, eq=False)
 class Places:
     """Buildings, areas whose people have no known building, and sites.
 
     `occupancy` names a row of the assumption `people.occupancy`. A `resident` is there at all hours; others
     come and go as that row says, and `people` is their peak. `counted` people are from data, not estimated.
-    `drawn` indexes the drawn development that a place lies in, or is -1.
+    `drawn` indexes the drawn development that a place lies in, or is -1. `rooms` holds a list for a site whose
+    buildings are mapped, and otherwise None.
     """
 
     shapes: Objects
@@ -35,12 +43,13 @@ class Places:
     storeys: Floats
     drawn: Ints
     names: Objects
+    rooms: Objects
 
     @classmethod
     def of(cls, shapes: Objects, kind: str, people: Floats, names: Any, **columns: Any) -> Places:
         """Each column is an array, or one value for all."""
         values = {"kinds": kind, "people": people, "names": names, "occupancy": HOME, "resident": True,
-                  "counted": True, "storeys": np.nan, "drawn": -1, **columns}  # fmt: skip
+                  "counted": True, "storeys": np.nan, "drawn": -1, "rooms": None, **columns}  # fmt: skip
         types = {"people": float, "storeys": float, "resident": bool, "counted": bool, "drawn": int}
         arrays: dict[str, Objects] = {
             key: np.broadcast_to(np.array(value, types.get(key, object)), len(shapes)) for key, value in values.items()
@@ -67,10 +76,12 @@ class Places:
     def residents(self) -> Floats:
         return self.people * self.resident
 
-
-@dataclass(frozen=True, eq=False)
-class DataGap:
-    """Ground where the population data cannot be trusted. It is a finding if the hazard reaches it."""
-
-    shape: shapely.Geometry
-    message: str
+    def with_rooms(self) -> tuple[Places, Ints, Floats]:
+        """These places, and after them each room as a building. With each, its place and its share of the people."""
+        owners = np.flatnonzero(np.not_equal(self.rooms, np.array(None)))
+        owners, rooms = np.repeat(owners, [len(own) for own in self.rooms[owners]]), self.rooms[owners]
+        shapes, shares = (np.array([room[item] for own in rooms for room in own], dtype=object) for item in (0, 1))
+        shares = shares.astype(float)
+        outside = np.maximum(1 - np.bincount(owners, shares, len(self)), 0)
+        pieces = Places.joined([self, Places.of(shapes, BUILDING, shares, "")]) if len(owners) else self
+        return pieces, np.append(np.arange(len(self)), owners), np.append(outside, shares)

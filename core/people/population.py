@@ -8,28 +8,33 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from scipy.spatial import cKDTree
 
-from ..arrays import Floats, Objects
-from ..errors import InputError
-from ..geodata.features import LINES, POINTS, POLYGONS, Features, read_features, text_of
+from ..arrays import Objects
+from ..geodata.doubts import POPULATION, ROADS, SITES, Doubt, Reading, example
+from ..geodata.features import LINES, POINTS, POLYGONS, Features, doubt_empty, read_features, text_of
 from ..geodata.population_raster import check_cells, read_counts
+from ..geodata.reader import bring_beside, read_beside
 from ..geodata.route import Route
-from ..geodata.runs import groups
 from ..geodata.vector_files import check_file
+from ..geodata.vicinity import Vicinity
 from ..progress import SILENT, Progress
-from ..study.layers import Layer, PopulationLayer
+from ..study.layers import Layer, PopulationLayer, SiteLayer
 from ..study.methods import Assumptions
 from ..study.model import Study
-from ..text import rounded, tr
-from .buildings import PEOPLE, building_places, feature_names
+from ..text import tr
+from .buildings import building_places, split_off_land
 from .counts import Counts, assign_to_drawn, share_counts
-from .places import DataGap, Places
-from .roads import Road, read_roads
+from .coverage import doubt_short_layers, ground_among, ground_of_areas
+from .grids import as_cells
+from .names import feature_names
+from .places import Places
+from .roads import Road, read_roads, residential_streets
+from .signs import Signs, doubt_unmapped_homes, settled_ground
 from .sites import add_sites, site_places
+from .stated import PEOPLE, PEOPLE_FIELD, doubt_unknown_counts, doubt_unread_numbers, read_stated
 
-# A layer whose every feature is this much farther off than the hazard reaches is taken to be misplaced.
-_NOWHERE_NEAR_M = 50_000.0
+# Buildings this far beyond all the roads, or all the sites, show that those layers have stopped.
+_BEYOND_ROADS_M, _BEYOND_SITES_M = 1000.0, 5000.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,143 +48,173 @@ class Drawn:
 
 @dataclass(frozen=True, eq=False)
 class Population:
-    """`coverage` is the ground that the data speak for. `people_read` counts residents."""
+    """`coverage` is the ground that the data speak for. `people_read` counts residents.
+
+    `readings` has the record of each layer. `shared_doubts` and `notes` arise where layers are put together.
+    """
 
     places: Places
     drawn: tuple[Drawn, ...]
     roads: tuple[Road, ...]
     people_read: float
     coverage: shapely.Geometry
-    gaps: tuple[DataGap, ...]
+    readings: tuple[Reading, ...]
+    shared_doubts: tuple[Doubt, ...]
     notes: tuple[str, ...]
 
+    @property
+    def doubts(self) -> list[Doubt]:
+        return [*(doubt for reading in self.readings for doubt in reading.doubts), *self.shared_doubts]
 
-class LayerReader:
-    """Brings layers onto the route's map, and keeps what the user should know about them."""
-
-    def __init__(self, route: Route, reach_m: float) -> None:
-        self.route, self.reach_m = route, reach_m
-        self.notes: list[str] = []
-        self.gaps: list[DataGap] = []
-
-    def read(self, layer: Layer, dimensions: Sequence[int], allow_empty: bool = False) -> Features:
-        features = read_features(layer, dimensions, allow_empty).in_crs(self.route.crs)
-        self.notes.extend(features.notes)
-        if features.unplaced:
-            message = tr("{layer} has features with no usable shape ({count}), so anyone in them is left out.")
-            self.gaps.append(DataGap(self.route.shape, message.format(count=features.unplaced, layer=features.title)))
-        # Any one shape that is near enough spares the hulls of them all.
-        if len(features) and features.shapes[0].distance(self.route.shape) > self.reach_m + _NOWHERE_NEAR_M:
-            distance_m = shapely.distance(_hulls(features.shapes), self.route.shape).min()
-            if distance_m > self.reach_m + _NOWHERE_NEAR_M:
-                raise InputError(
-                    tr("{layer} lies nowhere near the route: {distance} km away. Check both layers' CRS.").format(
-                        layer=features.title, distance=rounded(distance_m / 1000)
-                    )
-                )
-        return features
+    @property
+    def known_ground(self) -> shapely.Geometry:
+        """The coverage, without the ground where people seem to be missing from the data."""
+        parts = [shape for doubt in self.doubts if doubt.hides_people for shape in doubt.shapes if shape.area]
+        return self.coverage.difference(shapely.union_all(parts)) if parts else self.coverage
 
 
 def check_layers(study: Study, route: Route, assumptions: Assumptions) -> None:
     """Find out before the releases are modelled, not after, that a file is missing or too large."""
-    for layer in (*study.population, *study.sites, *study.roads, *study.proposals, *filter(None, [study.coverage])):
+    for key, layer in study.layers():
         if isinstance(layer, PopulationLayer) and layer.kind == "raster":
             check_cells(layer, route, assumptions["people.raster_margin_km"] * 1000)
-        elif layer.snapshot is None:
+        elif layer.snapshot is None and key not in ("route", "stations"):
             check_file(layer)
 
 
 def read_population(
     study: Study, route: Route, reach_m: float, assumptions: Assumptions, progress: Progress = SILENT
 ) -> Population:
-    reader = LayerReader(route, reach_m)
-    building_layers: list[Places] = []
-    counts, extents = [], []
-    drawn: list[Drawn] = []
+    """Everyone in a study's layers, and every doubt about them. Rasters are read at least to `reach_m`."""
+    layers = _Layers(study, route, reach_m, assumptions)
     # Buildings come first, since a raster keeps its empty cells only where they have buildings.
     for layer in progress.over(sorted(study.population, key=lambda layer: layer.kind != "buildings")):
-        if layer.kind == "raster":
-            margin_m = assumptions["people.raster_margin_km"] * 1000
-            raster = read_counts(layer, route, reach_m, margin_m, Places.joined(building_layers).points)
-            counts.append(
-                Counts(layer.title, raster.cells, raster.people, np.full(len(raster.cells), layer.title, dtype=object))
-            )
-            extents.append(raster.coverage)
-            reader.notes.extend(raster.notes)
-            continue
-        features = reader.read(layer, [POINTS, POLYGONS] if layer.kind == "buildings" else [POLYGONS])
-        extents.append(_extent(features.shapes, layer, assumptions))
-        if layer.kind == "buildings":
-            label = _short_title(layer) if sum(other.kind == "buildings" for other in study.population) > 1 else ""
-            building_layers.append(building_places(features, layer, assumptions, reader.notes, label))
-        else:
-            counts.append(_polygon_counts(features, layer, drawn))
-
-    places, gaps = share_counts(Places.joined(building_layers), counts, bool(building_layers), assumptions)
-    places = assign_to_drawn(places, np.array([item.shape for item in drawn], dtype=object))
-    reader.notes.extend(_overlap_notes(counts))
+        {"buildings": layers.add_buildings, "raster": layers.add_raster}.get(layer.kind, layers.add_areas)(layer)
+    outlines = [item.shape for item in layers.drawn]
+    places = share_counts(Places.joined(layers.buildings), layers.counts, bool(layers.buildings), assumptions)
+    places = assign_to_drawn(places, np.array(outlines, dtype=object))
     people_read = float(places.residents.sum())
-    if study.sites:
-        sites = [
-            site_places(reader.read(layer, [POINTS, POLYGONS], True), layer, assumptions, reader.notes)
-            for layer in study.sites
-        ]
-        places = add_sites(places, Places.joined(sites))
-    roads = [
-        road
-        for layer in study.roads
-        for road in read_roads(reader.read(layer, [LINES], True), layer, assumptions, reader.notes)
-    ]
-    if study.coverage is not None:
-        extents = list(reader.read(study.coverage, [POLYGONS]).shapes)
+    doubts: list[Doubt] = []
+    layers.add_sites(places)
+    if layers.sites:
+        places, doubts = add_sites(places, layers.sites, assumptions)
+    roads = layers.read_roads(places)
+    layers.add_signs()
+    if study.population:
+        settled = settled_ground(places, outlines, assumptions)
+        doubts += doubt_unmapped_homes(layers.signs, places, settled, Vicinity(route, reach_m), assumptions)
+    coverage = layers.coverage()
+    notes = _overlap_notes(layers.counts)
     return Population(
-        places,
-        tuple(drawn),
-        tuple(roads),
-        people_read,
-        shapely.union_all(extents),
-        (*reader.gaps, *gaps),
-        tuple(reader.notes),
+        places, tuple(layers.drawn), roads, people_read, coverage, tuple(layers.readings), tuple(doubts), tuple(notes)
     )
 
 
-def _polygon_counts(features: Features, layer: PopulationLayer, drawn: list[Drawn]) -> Counts:
-    """Drawn developments are also added to `drawn`."""
-    people = features.numbers(layer.people_field, PEOPLE)
-    names = np.array(feature_names(features, layer.name_field, tr("area #{id}"), _short_title(layer)), dtype=object)
-    if layer.kind == "areas":
-        return Counts(features.title, features.shapes, people, names)
-    first = len(drawn)
-    for shape, name, count in zip(features.shapes, features.named_or(layer.name_field, "name"), people):
-        drawn.append(Drawn(shape, "" if name is None else text_of(name), not np.isnan(count)))
-    return Counts(features.title, features.shapes, people, names, first)
+class _Layers:
+    """Reads a study's layers one at a time, and gathers what each holds."""
 
+    def __init__(self, study: Study, route: Route, reach_m: float, assumptions: Assumptions) -> None:
+        self._study, self._route, self._reach_m, self._assumptions = study, route, reach_m, assumptions
+        self.readings: list[Reading] = []
+        self.buildings: list[Places] = []
+        self.counts: list[Counts] = []
+        self.drawn: list[Drawn] = []
+        self.sites: list[tuple[Places, bool]] = []  # Each layer's, and whether its counts are trusted.
+        self.signs = Signs()
+        self._tiled: list[shapely.Geometry] = []  # The ground of each census layer and raster.
+        self._scattered: list[Objects] = []  # The shapes of each layer that shows nothing where nobody lives.
 
-def _extent(shapes: Objects, layer: PopulationLayer, assumptions: Assumptions) -> shapely.Geometry:
-    """Census areas tile their ground. Other layers show nothing where nobody lives, so their hull stands in."""
-    if layer.kind == "areas":
-        return shapely.union_all(shapely.buffer(shapes, 5.0, quad_segs=1))  # Closes slivers between neighbours.
-    return shapely.union_all(shapely.buffer(_hulls(shapes), assumptions["people.extent_margin_m"], quad_segs=16))
+    def add_buildings(self, layer: PopulationLayer) -> None:
+        features = self._read(layer, POPULATION, [POINTS, POLYGONS])
+        buildings, land = split_off_land(features, layer)
+        is_alone = sum(other.kind == "buildings" for other in self._study.population) == 1
+        self.buildings.append(
+            building_places(buildings, layer, self._assumptions, "" if is_alone else _short_title(layer))
+        )
+        self._scattered.append(buildings.shapes)
+        if len(land):
+            self.signs.add_land(land)
+            self.sites.append((site_places(land, SiteLayer(layer.source), self._assumptions, is_lenient=True), False))
 
+    def add_raster(self, layer: PopulationLayer) -> None:
+        margin_m = self._assumptions["people.raster_margin_km"] * 1000
+        raster = read_counts(layer, self._route, self._reach_m, margin_m, Places.joined(self.buildings).points)
+        names, examples = (np.full(len(raster.cells), text, dtype=object) for text in (layer.title, ""))
+        self.readings.append(raster.reading)
+        self._add_counts(
+            layer, Counts(raster.reading, raster.cells, raster.people, names, examples, layer.trust_counts)
+        )
+        self._tiled.append(raster.coverage)
 
-def _hulls(shapes: Objects) -> Objects:
-    """One convex hull for each region of shapes, so that a stray one cannot claim all the ground between."""
-    bounds = shapely.bounds(shapes)
-    east, north = np.floor(bounds[:, :2] / _NOWHERE_NEAR_M).T
-    squares, square = np.unique(east + 1j * north, return_inverse=True)
-    neighbours = cKDTree(np.column_stack([squares.real, squares.imag])).query_pairs(1.5, output_type="ndarray")
-    region = groups(len(squares), neighbours)[square]
-    regions = np.split(bounds[np.argsort(region, kind="stable")], np.cumsum(np.bincount(region))[:-1])
-    return shapely.convex_hull([shapely.linestrings(_outer_corners(own)) for own in regions])
+    def add_areas(self, layer: PopulationLayer) -> None:
+        """Census areas, the cells of a census grid, or drawn developments."""
+        if layer.kind == "grid":
+            cells = as_cells(read_features(layer, [POINTS, POLYGONS], role=POPULATION), layer.cell_size)
+            features = bring_beside(self._route, cells, self._reach_m)
+            self.readings.append(features.reading)
+        else:
+            features = self._read(layer, POPULATION, [POLYGONS])
+        stated = read_stated(features, layer.people_field, (), PEOPLE)
+        people, first_drawn = stated.values, None
+        if layer.kind == "developments":
+            people, first_drawn = stated.values if layer.trust_counts else stated.positive, len(self.drawn)
+            doubt_unknown_counts(features, stated, np.isnan(people) & bool(stated.field), layer.trust_counts)
+            doubt_unread_numbers(features, layer.ignore_fields, PEOPLE_FIELD, np.nan_to_num(people), "people_field")
+            for shape, name, count in zip(features.shapes, features.named_or(layer.name_field, "name"), people):
+                self.drawn.append(Drawn(shape, "" if name is None else text_of(name), not np.isnan(count)))
+            self._scattered.append(features.shapes)
+        else:
+            self._tiled.append(ground_of_areas(features.shapes))
+        names = np.array(feature_names(features, layer.name_field, tr("area #{id}"), _short_title(layer)), dtype=object)
+        examples = np.array(list(map(example, features.ids.tolist(), stated.typed)), dtype=object)
+        counts = Counts(features.reading, features.shapes, people, names, examples, layer.trust_counts, first_drawn)
+        self._add_counts(layer, counts)
 
+    def add_sites(self, places: Places) -> None:
+        every = [self._read(layer, SITES, [POINTS, POLYGONS], allow_empty=True) for layer in self._study.sites]
+        for layer, features in zip(self._study.sites, every):
+            self.sites.append((site_places(features, layer, self._assumptions), layer.trust_counts))
+            self.signs.add_land(features)
+        doubt_short_layers(every, places, _BEYOND_SITES_M)
 
-def _outer_corners(bounds: Floats) -> Floats:
-    """Those that no other passes both ways, such as to the north and to the east. Only they can be on the hull."""
-    found = []
-    for (x, east), (y, north) in itertools.product(((0, -1), (2, 1)), ((1, -1), (3, 1))):
-        corners = bounds[:, [x, y]][np.argsort(-east * bounds[:, x])]
-        found.append(corners[north * corners[:, 1] == np.maximum.accumulate(north * corners[:, 1])])
-    return np.vstack(found)
+    def read_roads(self, places: Places) -> tuple[Road, ...]:
+        every = [self._read(layer, ROADS, [LINES], allow_empty=True) for layer in self._study.roads]
+        roads = []
+        for layer, features in zip(self._study.roads, every):
+            roads += read_roads(features, layer, self._assumptions)
+            self.signs.streets += residential_streets(features, layer)
+        doubt_short_layers(every, places, _BEYOND_ROADS_M)
+        return tuple(roads)
+
+    def add_signs(self) -> None:
+        for named in self._study.places:
+            self.signs.add_places(self._read(named, "places", [POINTS, POLYGONS], True), named, self._assumptions)
+        for land in self._study.land_use:
+            self.signs.add_land(self._read(land, "land_use", [POLYGONS], True), land)
+
+    def coverage(self) -> shapely.Geometry:
+        """What the study states, or else what the layers show. A raster's no-data is a gap either way."""
+        stated = None
+        if self._study.coverage is not None:
+            stated = shapely.union_all(self._read(self._study.coverage, "coverage", [POLYGONS]).shapes)
+            if not any(layer.kind == "raster" and not layer.trust_counts for layer in self._study.population):
+                return stated
+        scattered = np.concatenate([np.empty(0, dtype=object), *self._scattered])
+        shown = shapely.union_all(
+            [*self._tiled, ground_among(scattered, self._assumptions) if len(scattered) else None]
+        )
+        return shown if stated is None else shown.intersection(stated)
+
+    def _read(self, layer: Layer, role: str, dimensions: Sequence[int], allow_empty: bool = False) -> Features:
+        features = read_beside(self._route, layer, role, dimensions, allow_empty, self._reach_m)
+        self.readings.append(features.reading)
+        return features
+
+    def _add_counts(self, layer: PopulationLayer, counts: Counts) -> None:
+        self.counts.append(counts)
+        counts.reading.people = float(np.nansum(counts.people)) if layer.people_field or layer.unit else None
+        if counts.first_drawn is None and not counts.reading.people:
+            doubt_empty(layer, counts.reading, tr("{layer} yields nobody at all.").format(layer=layer.title))
 
 
 def _short_title(layer: Layer) -> str:
@@ -194,7 +229,7 @@ def _overlap_notes(counts: Sequence[Counts]) -> list[str]:
         if any(not first.touches(second) for first, second in zip(ours[our], theirs[their])):
             notes.append(
                 tr("{one} and {other} both count people on the same ground. The two counts are added.").format(
-                    one=one.title, other=other.title
+                    one=one.reading.title, other=other.reading.title
                 )
             )
     return notes

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -31,9 +31,18 @@ class Receptors:
     chainages_m: Floats
     notes: tuple[str, ...] = ()
 
+    def of_whole_places(self, owners: Ints, shares: Floats) -> Receptors:
+        """From points in the pieces that `Places.with_rooms` gives, to points in the places themselves."""
+        return replace(self, places=owners[self.places], shares=self.shares * shares[self.places])
+
 
 def spread(places: Places, vicinity: Vicinity) -> Receptors:
     """Points for everyone within reach, by splitting polygons into squares that are finer near pipe and stations."""
+    pieces, owners, shares = places.with_rooms()
+    return _spread(pieces, vicinity).of_whole_places(owners, shares)
+
+
+def _spread(places: Places, vicinity: Vicinity) -> Receptors:
     reach_m = min(filter(None, (vicinity.reach_m, vicinity.station_reach_m)), default=0.0)
     near = np.flatnonzero(vicinity.may_touch(places.shapes))
     areas = shapely.area(places.shapes)

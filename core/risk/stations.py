@@ -10,7 +10,9 @@ import shapely
 
 from ..arrays import Floats
 from ..errors import InputError
-from ..geodata.features import POINTS, parts_of, read_features
+from ..geodata.doubts import Reading
+from ..geodata.features import POINTS, parts_of
+from ..geodata.reader import read_beside
 from ..geodata.route import Route
 from ..geodata.vicinity import Vicinity
 from ..study.parameters import Place, read_record
@@ -28,7 +30,10 @@ _NOWHERE_NEAR_M = 200_000.0
 
 @dataclass(frozen=True, eq=False)
 class Station:
-    """`point` is in the route's CRS. Like stations share one `hazard`, whose frequencies are per year."""
+    """`point` is in the route's CRS. Like stations share one `hazard`, whose frequencies are per year.
+
+    `reading` is that of its layer.
+    """
 
     name: str
     preset: str | None
@@ -36,6 +41,7 @@ class Station:
     distance_m: float
     chainage_m: float
     hazard: Hazard
+    reading: Reading
 
 
 def vicinity_of(route: Route, reach_m: float, stations: Sequence[Station]) -> Vicinity:
@@ -54,7 +60,7 @@ def read_stations(route: Route, conditions: Conditions) -> tuple[Station, ...]:
 
 
 def _of_layer(layer: StationLayer, route: Route, conditions: Conditions) -> Iterator[Station]:
-    features = read_features(layer, [POINTS]).in_crs(route.crs)
+    features = read_beside(route, layer, "stations", [POINTS])
     if features.unplaced:
         raise InputError(
             tr("{layer}: every station must be a point, and {count} of its features are not. Mend them.").format(
@@ -79,12 +85,13 @@ def _of_layer(layer: StationLayer, route: Route, conditions: Conditions) -> Iter
         key = (preset, int(kind) if preset or layer.equipment else 0)
         if key not in hazards:
             try:
-                hazard = _hazard(layer, preset, route.pipes[kind], conditions)
+                hazards[key] = _hazard(layer, preset, route.pipes[kind], conditions)
             except InputError as problem:
                 raise place.error(str(problem)) from None
-            hazards[key] = replace(hazard, notes=(*hazard.notes, *features.notes))
         name = "" if names[owner] is None else str(names[owner])
-        yield Station(name, preset, np.array(point), float(distance_m), float(chainage_m), hazards[key])
+        yield Station(
+            name, preset, np.array(point), float(distance_m), float(chainage_m), hazards[key], features.reading
+        )
 
 
 def _hazard(layer: StationLayer, preset: str | None, line: Pipe | None, conditions: Conditions) -> Hazard:

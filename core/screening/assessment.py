@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -61,6 +61,7 @@ FINDINGS = Schema(
         "subject": (str, "The development, place or limit concerned"),
         "message": (str, "What it means, and what to do"),
         "source": (str, "Where the limit comes from"),
+        "cause": (str, "For missing data, the kind of doubt"),
     },
 )
 TRANSECTS = Schema(
@@ -91,9 +92,9 @@ class Assessment:
         return self.summary["verdict"]
 
 
-def conclude(results: Results, checks: Sequence[Checked], notes: Sequence[str]) -> Assessment:
+def conclude(results: Results, checks: Sequence[Checked]) -> Assessment:
     findings = sorted(
-        _qualified(results, checks),
+        (finding for checked in checks for finding in missing_data.earned(checked, results.audit.gaps)),
         key=lambda finding: (-VERDICTS.index(finding.verdict), finding.from_m, finding.rule),
     )
     tables = [
@@ -106,8 +107,6 @@ def conclude(results: Results, checks: Sequence[Checked], notes: Sequence[str]) 
     hazard_notes = [note for hazard in results.hazards.every for note in hazard.notes]
     warnings = [
         *hazard_notes,
-        *notes,
-        *results.population.notes,
         *results.receptors.notes,
         *(note for checked in checks for note in checked.notes),
     ]
@@ -130,6 +129,7 @@ def conclude(results: Results, checks: Sequence[Checked], notes: Sequence[str]) 
         "headline": _headline(results, findings),
         "findings": {verdict: sum(finding.verdict == verdict for finding in findings) for verdict in VERDICTS},
         "crs": results.route.crs.name,
+        "units": study.units,
         "route_length_m": results.route.length_m,
         "people_read": results.population.people_read if results.has_people else None,
         "risk_of": {"harm": assumptions["risk.harm"], "person": assumptions["risk.person"]},
@@ -143,24 +143,6 @@ def conclude(results: Results, checks: Sequence[Checked], notes: Sequence[str]) 
     }
     as_run = replace(study, pipe=_with_defaults(study), assumptions={**study.assumptions, **assumptions.used()})
     return Assessment(as_run, tuple(findings), summary, {table.schema.name: table for table in tables}, results)
-
-
-def _qualified(results: Results, checks: Sequence[Checked]) -> Iterator[Finding]:
-    """Every finding, so that no pass reads as if it held for people who are not in the data."""
-    gaps = [
-        finding
-        for checked in checks
-        for finding in checked.findings
-        if (finding.rule, finding.subject) == (missing_data.RULE, missing_data.POPULATION)
-    ]
-    proviso = " " + tr("The population data have gaps here, so this holds only for the people that they show.")
-    for checked in checks:
-        for finding in checked.findings:
-            if finding.verdict != PASS or not checked.rests_on_people:
-                yield finding
-            elif results.has_people:
-                is_doubtful = any(gap.from_m < finding.to_m and finding.from_m < gap.to_m for gap in gaps)
-                yield replace(finding, message=finding.message + proviso) if is_doubtful else finding
 
 
 def _with_defaults(study: Study) -> Mapping[str, Any]:

@@ -10,7 +10,8 @@ from ..geodata.route import pairs_within
 from ..risk.field import ROUGH_SPACING, RiskField
 from ..risk.individual import RiskMap
 from ..risk.mesh import Mesh
-from .results import GROUPING_M, Results
+from .findings import GROUPING_M
+from .results import Results
 
 # Nearer the pipe than this many cells, the mesh may have blurred a ridge away.
 _BLURRED_CELLS = 3

@@ -10,6 +10,8 @@ from ..geodata.route import Stretch
 from ..geodata.tables import Table
 
 PASS, REVIEW, FAIL = VERDICTS = ("pass", "review", "fail")
+# Causes this close along the route make one finding.
+GROUPING_M = 400.0
 
 
 @dataclass(frozen=True)
@@ -26,13 +28,14 @@ class Finding:
     unit: str = ""
     subject: str = ""
     source: str = ""
+    cause: str = ""
 
 
 @dataclass(frozen=True, eq=False)
 class Checked:
     """What one rule adds to the assessment: findings, result tables, entries of the summary, and warnings.
 
-    Where a rule `rests_on_people`, its passes go without population data, and say so where the data have gaps.
+    Where a rule `rests_on_people`, its passes do not hold where the data on people have gaps.
     """
 
     rule: str
@@ -53,7 +56,7 @@ class Checked:
         allowed: float | None = None,
         **details: str,
     ) -> None:
-        """`details` may give a subject, or replace the rule, unit or source."""
+        """`details` may give a subject or a cause, or replace the rule, unit or source."""
         named = {"rule": self.rule, "source": self.source, "unit": self.unit, **details}
         numbers = [None if number is None else float(number) for number in (value, allowed)]
         self.findings.append(

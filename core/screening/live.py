@@ -68,7 +68,7 @@ class LiveScreen:
             raise InputError(tr("Live screening needs a route and a layer of people."))
         self._study, self._conditions = study, Conditions.of(study)
         assumptions = self._conditions.assumptions
-        route, _ = read_route(study, assumptions["route.join_m"])
+        route = read_route(study, assumptions["route.join_m"])
         self._layer, self._route = study.route, route
         hazards = RouteHazards.of(route, self._conditions, progress.part(0.0, 0.3, tr("Modelling the releases")))
         reading = progress.part(0.3, 0.6, tr("Reading people"))
@@ -86,8 +86,7 @@ class LiveScreen:
         is_building = population.places.kinds == BUILDING
         self._buildings = shapely.STRtree(population.places.shapes[is_building])
         self._building_points = population.places.points[is_building]
-        doubtful = [gap.shape for gap in population.gaps if gap.shape is not route.shape]
-        self._known = population.coverage.difference(shapely.union_all(doubtful)) if doubtful else population.coverage
+        self._known = population.known_ground
         self._well_inside: dict[float, shapely.Geometry] = {}
 
     def check(self, lines: Snapshot) -> Glance:

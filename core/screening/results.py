@@ -24,12 +24,11 @@ from ..risk.mesh import Mesh
 from ..risk.societal import Criterion, SocietalRisk, criteria_of
 from ..study.methods import Assumptions
 from ..study.model import Study
+from .audit import Audit
 from .codes import farthest_code_distance_m
 from .developments import SeparationCheck
+from .findings import GROUPING_M
 from .separation import Development, Separations
-
-# Causes this close along the route make one finding.
-GROUPING_M = 400.0
 
 
 def nearest_of(
@@ -56,6 +55,7 @@ class Results:
     effects: Mapping[str, RiskMap]
     population: Population
     proposals: Sequence[Features]
+    audit: Audit
     receptors: Receptors
     nearest: Nearest
     audience: Audience

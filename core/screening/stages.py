@@ -14,7 +14,8 @@ from ..arrays import Floats, Ints, column
 from ..geodata.features import polygonal
 from ..geodata.route import Stretch, buffered
 from ..threads import in_threads
-from .results import GROUPING_M, Results
+from .findings import GROUPING_M
+from .results import Results
 from .separation import Development
 
 SEPARATION, BOUND, STRIPS, FULL, NOT_CLEARED = STAGES = "separation", "bound", "strips", "full", "none"

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from ..text import tr
-from .parameters import MOST_ITEMS, Parameter, Place, declare, parameters_of, read_record, resolve_path
+from .parameters import MOST_ITEMS, Parameter, Place, declare, parameters_of, plain, read_record, resolve_path
 from .pipe import PERIODS
-from .typed_files import read_table
+from .quantities import is_bare_number
+from .typed_files import OTHER_CELLS, read_table
 
 Curve = tuple[tuple[float, float], ...]
 
@@ -19,6 +21,9 @@ _PROBABILITY = Parameter("Probability of harm", required=True, minimum=0, maximu
 _RISK = Parameter("Risk", unit="/yr", required=True, minimum=0, maximum=1)
 _TRANSECT_ALIASES = {"risk per year": "risk_per_yr", "risk (/yr)": "risk_per_yr"}
 _CURVES = ("harm", "harm_indoors", "harm_vulnerable")
+# Headings of columns that tell two scenarios of one name apart, and of those that only remark on a row.
+_TELLING = re.compile("weather|stabil|pasquill|wind|direction|orient|hole|size|case|release|outcome|event|season")
+_REMARKS = re.compile("note|comment|remark|source|ref|descr|label|level|effect|thresh|zone|^(id|no|row|point)$")
 
 
 def _read_curve(value: Any, place: Place, ordinate: Parameter = _PROBABILITY) -> Curve:
@@ -67,11 +72,12 @@ def read_curve_table(path: Path, record: type, frequency: str) -> list[dict[str,
     """Gather a CSV file's rows, one for each point of a scenario's curves, into the data of a record for each."""
     columns = {**parameters_of(record), "distance_m": _DISTANCE}
     columns.update({key: replace(_PROBABILITY, required=key == "harm") for key in _CURVES})
+    rows = read_table(path, columns, {"scenario": "name", "probability": "harm"}, keep_others=True)
+    _tell_apart(rows, path)
     scenarios: dict[tuple[str | None, str, str], dict[str, Any]] = {}
-    for row in read_table(path, columns, {"scenario": "name", "probability": "harm"}):
+    for row in rows:
         shared = {key: row[key] for key in parameters_of(record) if key not in _CURVES}
-        name = " ".join(row["name"].casefold().split())
-        scenario = scenarios.setdefault((row.get("equipment"), name, row["period"]), shared)
+        scenario = scenarios.setdefault(_scenario_of(row), shared)
         if scenario[frequency] != row[frequency]:
             raise Place(path.name).error(tr("'{name}' has two frequencies.").format(name=row["name"]))
         for key in _CURVES:
@@ -84,6 +90,30 @@ def read_curve_table(path: Path, record: type, frequency: str) -> list[dict[str,
                     tr("'{name}' has {key} on some rows only.").format(name=scenario["name"], key=key)
                 )
     return list(scenarios.values())
+
+
+def _scenario_of(row: dict[str, Any]) -> tuple[str | None, str, str]:
+    return row.get("equipment"), " ".join(row["name"].casefold().split()), row["period"]
+
+
+def _tell_apart(rows: list[dict[str, Any]], path: Path) -> None:
+    """Rename rows that share a name but are of two scenarios, such as two weathers. As one, they would count once."""
+    for heading in dict.fromkeys(heading for row in rows for heading in row[OTHER_CELLS]):
+        cells: dict[tuple[str | None, str, str], list[tuple[dict[str, Any], str]]] = {}
+        for row in rows:
+            own = cells.setdefault(_scenario_of(row), [])
+            own.append((row, row[OTHER_CELLS].get(heading) or (own[-1][1] if own else "")))
+        for own in cells.values():
+            texts = {text for _, text in own}
+            if len(texts) > 1 and _TELLING.search(plain(heading)):
+                for row, text in own:
+                    row["name"] = f"{row['name']} {text}".strip()
+            elif len(texts) > 1 and not _REMARKS.search(plain(heading)) and not all(map(is_bare_number, texts)):
+                message = tr(
+                    "the column '{heading}' is not read, and differs among the rows of '{name}'. Give each scenario "
+                    "a name of its own, or head that column 'note'."
+                )
+                raise Place(path.name).error(message.format(heading=heading, name=own[0][0]["name"]))
 
 
 def _read_transect(value: Any, place: Place) -> Curve:

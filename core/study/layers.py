@@ -9,19 +9,24 @@ from pathlib import Path
 from typing import Any
 
 from ..text import tr
-from .parameters import Parameter, Place, declare, parameters_of, read_given, shown
-from .pipe import Pipe
+from .parameters import Parameter, Place, declare, read_given, shown
+from .pipe_fields import PipeField, read_pipe_fields
+from .pipe_table import PIPE_ROW, read_chainage, read_pipe_table
 
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
-    """Features as a host program holds them, which may be in no file. None stands for NULL."""
+    """Features as a host program holds them, which may be in no file. None stands for NULL.
+
+    `losses` says, a sentence for each, what the source holds that could not be handed over.
+    """
 
     name: str
     crs: str
     ids: Sequence[int]
     wkb: Sequence[bytes | None]
     columns: Mapping[str, Sequence[Any]]
+    losses: Sequence[str] = ()
 
 
 def _read_encoding(value: Any, place: Place) -> str:
@@ -56,15 +61,55 @@ class Layer:
         return f"{self.source.name} ({self.layer})" if self.layer else self.source.name
 
 
-def _read_pipe_fields(value: Any, place: Place) -> dict[str, str]:
-    return read_given({key: Parameter(key, "text") for key in parameters_of(Pipe)}, value, place)
+def _ignored_fields() -> Any:
+    return declare(
+        "Fields to ignore",
+        (),
+        kind="text",
+        many=True,
+        help="Fields that look as if they matter, and that you have checked do not.",
+    )
+
+
+def _trust_counts() -> Any:
+    return declare(
+        "Counts are checked",
+        False,
+        kind="flag",
+        help="A 0 then means none, a count under our estimate holds, and a blank takes the estimate, with no finding.",
+    )
+
+
+def _may_be_empty() -> Any:
+    return declare(
+        "May be empty", False, kind="flag", help="You have checked that there is truly nothing of this kind here."
+    )
 
 
 @dataclass(frozen=True)
 class RouteLayer(Layer):
-    fields: Mapping[str, str] = declare(
-        "Pipe data from fields", {}, reader=_read_pipe_fields, help="For any key of `pipe`, the field that holds it."
+    fields: Mapping[str, PipeField] = declare(
+        "Pipe data from fields",
+        {},
+        reader=read_pipe_fields,
+        help='For any key of `pipe`, the field that holds it: its name, or {"field": "MAOP", "unit": "psig"}.',
     )
+    pipe_table: tuple[Mapping[str, Any], ...] | None = declare(
+        "Pipe data by chainage",
+        None,
+        reader=read_pipe_table,
+        columns=PIPE_ROW,
+        help="A CSV file or workbook, or its rows. It comes before the fields.",
+    )
+    start_m: float | None = declare(
+        "The table's chainage at the start", None, unit="m", reader=read_chainage, help="Left out, 0."
+    )
+    ignore_fields: tuple[str, ...] = _ignored_fields()
+
+    @property
+    def pipe_keys(self) -> set[str]:
+        """The pipe values that it gives, at least in places."""
+        return {*self.fields, *(key for row in self.pipe_table or () for key in row)} - {"from_m", "to_m"}
 
 
 def _read_classes(value: Any, place: Place) -> dict[str, str]:
@@ -74,12 +119,15 @@ def _read_classes(value: Any, place: Place) -> dict[str, str]:
 
 @dataclass(frozen=True)
 class PopulationLayer(Layer):
-    kind: str = declare("Kind", "buildings", choices=("buildings", "areas", "developments", "raster"))
+    kind: str = declare("Kind", "buildings", choices=("buildings", "areas", "developments", "raster", "grid"))
     people_field: str | None = declare(
         "People", None, kind="text", help="Residents in each feature. Without it, those in buildings are estimated."
     )
     use_field: str | None = declare(
         "Use", None, kind="text", help="What a building is. Left out, a field called building or use is read."
+    )
+    default_use: str | None = declare(
+        "Use where none is given", None, kind="text", help="Such as house, for buildings that state no use."
     )
     classes: Mapping[str, str] = declare(
         "Your values",
@@ -90,17 +138,31 @@ class PopulationLayer(Layer):
     storeys_field: str | None = declare(
         "Storeys", None, kind="text", help="Left out, a field called building:levels, levels or storeys is read."
     )
+    height_field: str | None = declare("Height", None, kind="text", help="In metres. Left out, height is read.")
+    dwellings_field: str | None = declare(
+        "Dwellings", None, kind="text", help="Left out, a field called dwellings or building:flats is read."
+    )
     name_field: str | None = declare(
         "Name", None, kind="text", help="What each feature is called. Left out, a field called name is read."
     )
     unit: str | None = declare("Raster unit", None, choices=("per_cell", "per_ha", "per_km2"))
+    cell_size: float | None = declare(
+        "Cell size",
+        None,
+        minimum=1e-6,
+        maximum=1e6,
+        help="Of a grid of cell centres, in its CRS's units. Left out, the spacing of the points.",
+    )
+    trust_counts: bool = _trust_counts()
+    may_be_empty: bool = _may_be_empty()
+    ignore_fields: tuple[str, ...] = _ignored_fields()
 
     def __post_init__(self) -> None:
         if self.kind == "raster" and self.unit is None:
             raise ValueError(tr("a raster needs its unit: per_cell, per_ha or per_km2."))
         if self.kind != "raster" and self.unit is not None:
             raise ValueError(tr("unit is for rasters; set kind to raster, or give people_field as a count."))
-        if self.kind == "areas" and not self.people_field:
+        if self.kind in ("areas", "grid") and not self.people_field:
             raise ValueError(tr("census areas need people_field, the field that holds their population."))
 
 
@@ -113,6 +175,9 @@ class ClassedLayer(Layer):
         "Your values", {}, reader=_read_classes, help="The class that each of your values means, or none."
     )
     name_field: str | None = declare("Name", None, kind="text", help="Left out, a field called name is read.")
+    trust_counts: bool = _trust_counts()
+    may_be_empty: bool = _may_be_empty()
+    ignore_fields: tuple[str, ...] = _ignored_fields()
 
 
 @dataclass(frozen=True)
@@ -128,6 +193,30 @@ class RoadLayer(ClassedLayer):
         "Vehicles a day", None, kind="text", help="On that line, in all its directions. Left out, aadt is read."
     )
     speed_field: str | None = declare("Speed", None, kind="text", help="In km/h. Left out, maxspeed is read.")
+
+
+@dataclass(frozen=True)
+class PlaceLayer(Layer):
+    name_field: str | None = declare("Name", None, kind="text", help="Left out, a field called name is read.")
+
+
+@dataclass(frozen=True)
+class LandUseLayer(Layer):
+    class_field: str | None = declare(
+        "Class", None, kind="text", help="Left out, landuse is read. In a layer with no such field, all is residential."
+    )
+    residential: tuple[str, ...] = declare("Values that mean residential", ("residential",), kind="text", many=True)
+
+
+@dataclass(frozen=True)
+class Transformation:
+    """A coordinate operation that the user has chosen between two systems, as a QGIS project holds it."""
+
+    source_crs: str = declare("From CRS", kind="text")
+    target_crs: str = declare("To CRS", kind="text")
+    operation: str = declare("PROJ pipeline", kind="text", help="It takes and gives easting or longitude first.")
+    name: str | None = declare("Name", None, kind="text")
+    accuracy_m: float | None = declare("Accuracy", None, unit="m", minimum=0, maximum=10_000)
 
 
 @dataclass(frozen=True)

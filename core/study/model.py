@@ -9,7 +9,17 @@ from typing import Any
 from ..text import tr
 from .design import Design
 from .imported import ImportedHazard
-from .layers import Layer, PopulationLayer, ProposalLayer, RoadLayer, RouteLayer, SiteLayer
+from .layers import (
+    LandUseLayer,
+    Layer,
+    PlaceLayer,
+    PopulationLayer,
+    ProposalLayer,
+    RoadLayer,
+    RouteLayer,
+    SiteLayer,
+    Transformation,
+)
 from .methods import Method, read_method, read_overrides
 from .network import Network
 from .parameters import Place, declare, parameters_of, read_record
@@ -36,15 +46,34 @@ class Study:
         "Ground that the people data cover",
         None,
         record=Layer,
-        help="Polygons, such as a national border. Left out, it is judged from the layers' own extents.",
+        help="Polygons, such as a national border. Left out, it is judged from where the layers have features.",
     )
     sites: tuple[SiteLayer, ...] = declare("Sites", (), record=SiteLayer, many=True)
     roads: tuple[RoadLayer, ...] = declare("Roads", (), record=RoadLayer, many=True)
+    places: tuple[PlaceLayer, ...] = declare(
+        "Named places", (), record=PlaceLayer, many=True, help="Towns and villages. One with no homes is a finding."
+    )
+    land_use: tuple[LandUseLayer, ...] = declare(
+        "Land use", (), record=LandUseLayer, many=True, help="Residential land with no homes is a finding."
+    )
     proposals: tuple[ProposalLayer, ...] = declare(
         "Proposed developments", (), record=ProposalLayer, many=True, help="They get planning advice, and hold nobody."
     )
     stations: tuple[StationLayer, ...] = declare(
         "Stations", (), record=StationLayer, many=True, help="Valves, stations and terminals, as points."
+    )
+    transformations: tuple[Transformation, ...] = declare(
+        "Datum transformations",
+        (),
+        record=Transformation,
+        many=True,
+        help="In QGIS, the project's own are added. Left out, PROJ takes the best that it has.",
+    )
+    units: str = declare(
+        "Units shown",
+        "metric",
+        choices=("metric", "us"),
+        help="For pipe data and the main distances. Files stay metric.",
     )
     mesh_m: float = declare("Mesh size", 10.0, unit="m", minimum=0.5, maximum=1000)
     contours_per_yr: tuple[float, ...] = declare(
@@ -89,7 +118,7 @@ class Study:
             raise ValueError(
                 tr("hazard replaces the built-in physics, so releases and weather would be ignored. Remove them.")
             )
-        fields = self.route.fields if self.route else {}
+        fields = self.route.pipe_keys if self.route else set()
         needs_pipe = self.hazard is None and (self.route is not None or self.network is None)
         for key, parameter in parameters_of(Pipe).items():
             if parameter.required and needs_pipe and key not in self.pipe and key not in fields:

@@ -9,6 +9,7 @@ from typing import Any
 from ..text import tr
 from .layers import Layer, RouteLayer
 from .parameters import declare
+from .pipe_fields import field_name
 from .stations import read_pipe_values
 
 SUPPLY, STORAGE, TERMINAL, COMPRESSOR, DEMAND = KINDS = ("supply", "storage", "terminal", "compressor", "demand")
@@ -120,7 +121,7 @@ class Network:
 
 
 def has_solved_pressures(route: RouteLayer | None) -> bool:
-    return route is not None and route.fields.get("pressure_barg", "").casefold() == SOLVED_FIELD
+    return route is not None and field_name(route.fields.get("pressure_barg", "")).casefold() == SOLVED_FIELD
 
 
 def solved_pressure_note() -> str:

@@ -43,7 +43,10 @@ class Place:
 @dataclass(frozen=True)
 class Parameter:
     """`kind` is number, flag, text, choice, path, record (of the dataclass `record`), row (of `columns`)
-    or custom (read by `reader`). With `many`, the value is a list of those."""
+    or custom (read by `reader`). With `many`, the value is a list of those.
+
+    `designation` gives the number for a name that stands for one, such as DN600, and None for other text.
+    """
 
     label: str
     kind: str = "number"
@@ -60,6 +63,7 @@ class Parameter:
     record: type | None = None
     columns: Mapping[str, Parameter] = field(default_factory=dict)
     reader: Callable[[Any, Place], Any] | None = None
+    designation: Callable[[str], float | None] | None = None
 
     def read(self, value: Any, place: Place) -> Any:
         """The checked value. Raises InputError."""
@@ -93,7 +97,8 @@ class Parameter:
 
     def _read_number(self, value: Any, place: Place) -> float:
         try:
-            number = parse_quantity(value, self.unit, place.decimal_mark)
+            named = self.designation(value) if self.designation and isinstance(value, str) else None
+            number = named or parse_quantity(value, self.unit, place.decimal_mark)
         except ValueError as problem:
             raise place.error(f"{shown(value)} {problem}.") from None
         unit = f" {self.unit}" if self.unit else ""

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..text import tr
+from .line_pipe import grade_yield_mpa, nominal_size_mm
 from .parameters import declare
 from .quantities import ATMOSPHERE_BAR
 
@@ -17,7 +18,14 @@ _LARGEST_INCHES, _STOUTEST_SMALL_PIPE = 100, 6
 @dataclass(frozen=True)
 class Pipe:
     fluid: str = declare("Fluid", choices=("natural-gas", "hydrogen", "co2"))
-    diameter_mm: float = declare("Outside diameter", unit="mm", minimum=20, maximum=2500)
+    diameter_mm: float = declare(
+        "Outside diameter",
+        unit="mm",
+        minimum=20,
+        maximum=2500,
+        designation=nominal_size_mm,
+        help="Or a nominal size, such as NPS 24 or DN600.",
+    )
     wall_mm: float = declare("Wall thickness", unit="mm", minimum=1, maximum=100)
     pressure_barg: float = declare(
         "Pressure", unit="barg", minimum=1, maximum=350, help="The maximum operating pressure, above atmospheric."
@@ -46,7 +54,8 @@ class Pipe:
         unit="MPa",
         minimum=150,
         maximum=900,
-        help="The specified minimum: 450 for L450 or X65.",
+        designation=grade_yield_mpa,
+        help="The specified minimum, or the grade, such as X65 or L450MB.",
     )
 
     def __post_init__(self) -> None:

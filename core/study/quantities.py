@@ -19,7 +19,7 @@ _LENGTHS_M = {
     **{"mm": 1e-3, "cm": 1e-2, "km": 1e3},
     **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1.0),
     **dict.fromkeys(("in", "inch", "inches", '"', "”", "′′"), 0.0254),
-    **dict.fromkeys(("ft", "feet"), 0.3048),
+    **dict.fromkeys(("ft", "feet", "'", "′"), 0.3048),
     **dict.fromkeys(("mi", "mile", "miles"), 1609.344),
 }
 _UNITS: dict[str, dict[str, tuple[float, float]]] = {
@@ -42,10 +42,24 @@ _UNITS: dict[str, dict[str, tuple[float, float]]] = {
     "km/h": {"kph": (1, 0), "mph": (1.609344, 0)},
     "°": {"deg": (1, 0), "degrees": (1, 0)},
     "MPa": {"n/mm2": (1, 0), "psi": (_PSI_BAR / 10, 0), "ksi": (_PSI_BAR * 100, 0)},
-    "": {"%": (0.01, 0)},
+    "": dict.fromkeys(("%", "pct", "percent"), (0.01, 0)),
 }
+# For each unit that we work in: those that are offered in its place, and the one that US practice uses.
+_OFFERED = {
+    "mm": ("in", "cm", "m"),
+    "m": ("ft", "in", "cm", "mm"),
+    "km": ("mi", "m", "ft"),
+    "barg": ("psig", "MPa", "kPa", "bara", "psia"),
+    "°C": ("°F", "K"),
+    "s": ("min", "h"),
+    "MPa": ("psi", "ksi"),
+    "": ("%",),
+}
+US_UNITS = {"mm": "in", "m": "ft", "km": "mi", "barg": "psig", "°C": "°F", "MPa": "psi"}
+_FRACTION = re.compile(r"(?:(\d+)[- ]+)?(\d+) ?[/⁄] ?([1-9]\d*)(?![\d.,])")
+_FEET_AND_INCHES = re.compile(r"""(\d+) ?['′][ -]?(\d\d?(?:\.\d+)?) ?(?:"|”|′′)""")
 _TIMES_TEN = re.compile(r"\s*[x×*]\s*10\^?(?=[-+]\d)")
-_NUMBER = re.compile(r"([-+]?(?:\d[\d.,' ]*|[.,]\d+)(?:e[-+]?\d+)?)\s*(.*)")
+_NUMBER = re.compile(r"([-+]?(?:\d(?:[\d., ]|'(?=\d))*|[.,]\d+)(?:e[-+]?\d+)?)\s*(.*)")
 
 
 def parse_quantity(value: object, unit: str = "", decimal_mark: str = "") -> float:
@@ -56,6 +70,8 @@ def parse_quantity(value: object, unit: str = "", decimal_mark: str = "") -> flo
 
     >>> parse_quantity("12,7"), round(parse_quantity("24 in", "mm"), 1), parse_quantity("7.5 MPa", "barg")
     (12.7, 609.6, 75.0)
+    >>> round(parse_quantity('8-5/8"', "mm"), 3), round(parse_quantity("118'", "m"), 2)
+    (219.075, 35.97)
     """
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
         try:
@@ -63,17 +79,52 @@ def parse_quantity(value: object, unit: str = "", decimal_mark: str = "") -> flo
         except OverflowError:
             number = math.inf
     else:
-        text = unicodedata.normalize("NFKC", value).replace("−", "-") if isinstance(value, str) else ""
-        match = (
-            _NUMBER.fullmatch(_TIMES_TEN.sub("e", text.strip().lower().replace("’", "'"))) if len(text) < 100 else None
-        )
+        match = _NUMBER.fullmatch(_in_decimals(value)) if isinstance(value, str) and len(value) < 100 else None
         if match is None:
             raise ValueError(tr("is not a number"))
-        factor, offset = _conversion(re.sub(r"[ ()]|\.$", "", match[2]), unit)
+        factor, offset = _conversion(_unit_text(match[2]), unit)
         number = _digits(match[1].strip(), decimal_mark) * factor + offset
     if not math.isfinite(number):
         raise ValueError(tr("is not a finite number"))
     return number
+
+
+def is_bare_number(value: object) -> bool:
+    """Whether a value is a number with no unit after it."""
+    try:
+        parse_quantity(value, "no unit", ".")
+    except ValueError:
+        return False
+    return True
+
+
+def units_for(unit: str) -> list[str]:
+    """One of our units, and the others that are offered in its place."""
+    return [*filter(None, [unit]), *_OFFERED.get(unit, ())]
+
+
+def unit_named(typed: str, unit: str) -> str | None:
+    """How we write a typed unit, or None if it does not measure what `unit` does.
+
+    >>> unit_named("PSI", "barg"), unit_named("inches", "mm"), unit_named("in", "barg")
+    ('psig', 'in', None)
+    """
+    try:
+        conversion = _conversion(_unit_text(typed), unit) if _unit_text(typed) else None
+    except ValueError:
+        return None
+    offered = (name for name in units_for(unit) if _conversion(_unit_text(name), unit) == conversion)
+    return next(offered, typed.strip() if conversion else None)
+
+
+def converted(value: float, unit: str, other: str) -> float:
+    """A value in one of our units, in another.
+
+    >>> round(converted(609.6, "mm", "in"), 6), round(converted(10, "°C", "°F"), 6)
+    (24.0, 50.0)
+    """
+    factor, offset = _conversion(_unit_text(other), unit)
+    return (value - offset) / factor
 
 
 def decimal_mark_of(cells: Iterable[str]) -> str:
@@ -86,6 +137,24 @@ def decimal_mark_of(cells: Iterable[str]) -> str:
     telling = r"(?m)^-?0[{0}]|\d{{4}}[{0}]\d|[{0}](\d{{1,2}}|\d{{4,}})(?![\d.,])|[{0}]\d+[eE]"
     marks = [mark for mark in ".," if re.search(telling.format(mark), text)]
     return marks[0] if len(marks) == 1 else ""
+
+
+def _in_decimals(typed: str) -> str:
+    """Typed text in lower case, with a leading fraction, or feet and inches, as one number."""
+    text = unicodedata.normalize("NFKC", re.sub("(?=[¼-¾⅐-⅞])", " ", typed)).strip().lower()
+    text = _TIMES_TEN.sub("e", text.replace("−", "-").replace("’", "'"))
+    if feet := _FEET_AND_INCHES.fullmatch(text):
+        return f"{12 * int(feet[1]) + float(feet[2]):e} in"
+    fraction = _FRACTION.match(text)
+    # Only an inch's fractions are taken as such: 2/3 or 11/12 is more often two values.
+    if fraction and int(fraction[3]) in (2, 4, 8, 16, 32, 64) and int(fraction[2]) % 2:
+        whole, above, below = (int(part or 0) for part in fraction.groups())
+        return f"{whole + above / below:.10e}{text[fraction.end() :]}" if above < below else text
+    return text
+
+
+def _unit_text(typed: str) -> str:
+    return re.sub(r"[ ()]|\.$", "", unicodedata.normalize("NFKC", typed).lower())
 
 
 def _conversion(typed: str, unit: str) -> tuple[float, float]:

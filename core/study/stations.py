@@ -12,7 +12,7 @@ from .imported import MOST_REACH_M, Curve, Scenario, read_curve_table
 from .layers import Layer
 from .parameters import Parameter, Place, declare, parameters_of, plain, read_given, read_record, resolve_path
 from .pipe import PERIODS, Pipe
-from .typed_files import read_table, read_text
+from .typed_files import Sheet, read_table
 
 _CURVES = {key: parameter for key, parameter in parameters_of(Scenario).items() if key.startswith("harm")}
 _FREQUENCY = Parameter("Frequency", unit="/yr", required=True, minimum=0, maximum=1)
@@ -79,7 +79,7 @@ def _read_scenarios(value: Any, place: Place) -> tuple[StationScenario, ...]:
     """A list, or a CSV file with a row for each disc or for each point of each curve."""
     if isinstance(value, str):
         path = resolve_path(value, place)
-        is_discs = plain("radius_m") in plain(read_text(path))
+        is_discs = Sheet.open(path, lambda cells: plain("radius_m") in map(plain, cells))
         entries = _disc_entries(path) if is_discs else read_curve_table(path, StationScenario, "frequency_per_yr")
         return tuple(read_record(StationScenario, row, Place(f"{path.name}, '{row['name']}', ")) for row in entries)
     return Parameter("", record=StationScenario, many=True).read(value, place)

@@ -1,4 +1,4 @@
-"""The one place where typed files enter: JSON and CSV, however an editor or spreadsheet saved them."""
+"""The one place where typed files enter: JSON, CSV and workbooks, however an editor or spreadsheet saved them."""
 
 from __future__ import annotations
 
@@ -17,11 +17,14 @@ from typing import Any, Callable
 
 from ..errors import InputError
 from ..text import tr
-from .parameters import MOST_ITEMS, Parameter, Place, plain, read_values
+from .parameters import MOST_ITEMS, Parameter, Place, plain, read_values, suggestion
 from .quantities import EITHER_MARK, decimal_mark_of
+from .workbooks import WORKBOOKS, sheets_of
 
 MOST_BYTES = 20_000_000
 _MOST_TITLE_ROWS = 100
+_NO_DELIMITER = ""  # That of a worksheet.
+OTHER_CELLS = "other cells"
 _END = " the end of the file"
 _NUMERIC = re.compile(r"[-+]?[.,]?\d")
 _MARKS = (
@@ -100,7 +103,10 @@ def check_format(data: Any, known: int, place: Place) -> None:
 
 @dataclass(frozen=True)
 class Sheet:
-    """A CSV file's header, and the rows under it with their line numbers. Blank rows and comments are left out."""
+    """A CSV file's or a worksheet's header, and the rows under it with their line numbers.
+
+    Blank rows and comments are left out.
+    """
 
     path: Path
     delimiter: str
@@ -108,25 +114,51 @@ class Sheet:
     rows: list[tuple[int, list[str]]]
 
     @classmethod
-    def find(cls, path: Path, text: str, is_header: Callable[[list[str]], bool]) -> Sheet | None:
-        """Titles above the header are passed over."""
-        for delimiter in ",;\t|":
-            rows = _rows(text, delimiter)
-            try:
-                header = next((cells for _, cells in itertools.islice(rows, _MOST_TITLE_ROWS) if is_header(cells)), [])
-                if header:
-                    return cls(path, delimiter, header, [row for row in rows if _holds_data(row[1])])._checked()
-            except csv.Error as error:
-                raise InputError(
-                    tr("{file} is not a CSV table: {reason}.").format(file=path.name, reason=error)
-                ) from None
-        return None
+    def open(
+        cls,
+        path: Path,
+        is_header: Callable[[list[str]], bool],
+        encoding: str | None = None,
+        most_bytes: int = MOST_BYTES,
+        worksheet: str | None = None,
+    ) -> Sheet | None:
+        """The table under the first row that `is_header`, or None. Titles above it are passed over."""
+        if path.suffix.lower() in WORKBOOKS:
+            return cls._in_workbook(path, is_header, worksheet)
+        if path.suffix.lower() == ".xls":
+            raise InputError(tr("{file} is an old Excel file. Save it as .xlsx or CSV.").format(file=path.name))
+        text = read_text(path, encoding, most_bytes)
+        try:
+            return next(filter(None, (cls._among(path, mark, _rows(text, mark), is_header) for mark in ",;\t|")), None)
+        except csv.Error as error:
+            raise InputError(tr("{file} is not a CSV table: {reason}.").format(file=path.name, reason=error)) from None
+
+    @classmethod
+    def _in_workbook(cls, path: Path, is_header: Callable[[list[str]], bool], worksheet: str | None) -> Sheet | None:
+        sheets = sheets_of(path)
+        names = [name for name in sheets if worksheet is None or name.casefold() == worksheet.casefold()]
+        if worksheet is not None and not names:
+            problem = tr("{file} has no layer '{name}'.").format(file=path.name, name=worksheet)
+            raise InputError(problem + suggestion(worksheet, sheets))
+        tables = {name: cls._among(path, _NO_DELIMITER, enumerate(sheets[name], start=1), is_header) for name in names}
+        found = {name: table for name, table in tables.items() if table}
+        if len(found) > 1:
+            message = tr("{file} has such a table on several sheets ({names}). Name one as 'layer', or save it alone.")
+            raise InputError(message.format(file=path.name, names=", ".join(found)))
+        return next(iter(found.values()), None)
+
+    @classmethod
+    def _among(
+        cls, path: Path, delimiter: str, rows: Iterator[tuple[int, list[str]]], is_header: Callable[[list[str]], bool]
+    ) -> Sheet | None:
+        header = next((cells for _, cells in itertools.islice(rows, _MOST_TITLE_ROWS) if is_header(cells)), [])
+        return cls(path, delimiter, header, [row for row in rows if _holds_data(row[1])])._checked() if header else None
 
     def place(self, line: int, decimal_mark: str = "") -> Place:
         return Place(tr("{file}, line {line}, ").format(file=self.path.name, line=line), self.path.parent, decimal_mark)
 
     def decimal_mark(self, numbers: Iterable[str]) -> str:
-        return decimal_mark_of(numbers) or ("." if self.delimiter == "," else EITHER_MARK)
+        return decimal_mark_of(numbers) or ("." if self.delimiter in (",", _NO_DELIMITER) else EITHER_MARK)
 
     def _checked(self) -> Sheet:
         if not self.rows:
@@ -155,15 +187,16 @@ def _holds_data(cells: Sequence[str]) -> bool:
 
 
 def read_table(
-    path: Path, columns: Mapping[str, Parameter], aliases: Mapping[str, str] | None = None
+    path: Path, columns: Mapping[str, Parameter], aliases: Mapping[str, str] | None = None, keep_others: bool = False
 ) -> list[dict[str, Any]]:
-    """The rows of a CSV file, checked. Titles above the header and blank rows are passed over.
+    """The rows of a CSV file or a workbook, checked. Titles above the header and blank rows are passed over.
 
-    So are other columns, unless one looks like a misspelling of a column that is absent.
+    So are other columns, unless one looks like a misspelling of a column that is absent. With `keep_others`, each row
+    has their text by heading, under OTHER_CELLS.
     """
     names = {plain(key): key for key in columns} | {plain(alias): key for alias, key in (aliases or {}).items()}
     required = [key for key, column in columns.items() if column.required]
-    sheet = Sheet.find(path, read_text(path), lambda cells: set(required) <= {names.get(plain(c)) for c in cells})
+    sheet = Sheet.open(path, lambda cells: set(required) <= {names.get(plain(c)) for c in cells})
     if sheet is None:
         raise InputError(
             tr("{file} has no header row with the columns {columns}.").format(
@@ -182,7 +215,10 @@ def read_table(
     mark = sheet.decimal_mark(cell for _, row in rows for key, cell in row.items() if key in numeric)
     for _, row in rows:
         row.update({key: row[key].rstrip("%") + "%" for key in percent if key in row})
-    return [read_values(columns, row, sheet.place(line, mark)) for line, row in rows]
+    checked = [read_values(columns, row, sheet.place(line, mark)) for line, row in rows]
+    for values, (_, cells) in zip(checked, sheet.rows) if keep_others else ():
+        values[OTHER_CELLS] = {name: cell for name, key, cell in zip(sheet.header, header, cells) if name and not key}
+    return checked
 
 
 def _check_header(path: Path, cells: Sequence[str], header: Sequence[str], columns: Mapping[str, Parameter]) -> None:

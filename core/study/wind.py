@@ -11,10 +11,13 @@ from .pipe import PERIODS
 from .typed_files import read_table
 
 _COMPASS = ("N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE", "S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW")
+_CALM, _WORDS_FOR_CALM = "calm", ("CALM", "CALMS", "VARIABLE", "VRB", "CALMA", "WINDSTILLE", "ТИХО")
 
 
-def _read_bearing(value: Any, place: Place) -> float:
+def _read_bearing(value: Any, place: Place) -> float | str:
     name = str(value).strip().upper()
+    if name in _WORDS_FOR_CALM:
+        return _CALM
     if name in _COMPASS:
         return 22.5 * _COMPASS.index(name)
     return Parameter("", unit="°", minimum=0, maximum=360).read(value, place) % 360
@@ -23,7 +26,9 @@ def _read_bearing(value: Any, place: Place) -> float:
 @dataclass(frozen=True)
 class WindSector:
     from_deg: float = declare(
-        "Wind from", reader=_read_bearing, help="The sector's middle, clockwise from true north, or N, NNE and so on."
+        "Wind from",
+        reader=_read_bearing,
+        help="The sector's middle, clockwise from true north, or N, NNE and so on. A row for calm is shared evenly.",
     )
     probability: float = declare("Probability", minimum=0, maximum=100, help="Fractions or percentages.")
     period: str = declare("Period", "any", choices=PERIODS)
@@ -48,8 +53,10 @@ def read_wind_rose(value: Any, place: Place) -> tuple[WindSector, ...]:
 
 
 def _checked(sectors: list[WindSector], place: Place) -> list[WindSector]:
-    sectors = sorted(sectors, key=lambda sector: sector.from_deg)
-    width = 360 / len(sectors)
+    calm = sum(sector.probability for sector in sectors if sector.from_deg == _CALM)
+    sectors = sorted((sector for sector in sectors if sector.from_deg != _CALM), key=lambda sector: sector.from_deg)
+    sectors = [replace(sector, probability=sector.probability + calm / len(sectors)) for sector in sectors]
+    width = 360 / max(len(sectors), 1)
     if len(sectors) < 4 or any(abs(s.from_deg - sectors[0].from_deg - n * width) > 1 for n, s in enumerate(sectors)):
         raise place.error(
             tr("a wind rose needs four or more evenly spaced directions, each once. List the windless ones as 0.")
@@ -57,7 +64,7 @@ def _checked(sectors: list[WindSector], place: Place) -> list[WindSector]:
     total = sum(sector.probability for sector in sectors)
     if abs(total - 1) > 0.02 and abs(total - 100) > 2:
         raise place.error(
-            tr("the wind rose adds to {total:g}; it must add to 1 or 100%. Share calms among the directions.").format(
+            tr("the wind rose adds to {total:g}; it must add to 1 or 100%. Give calms a row called calm.").format(
                 total=total
             )
         )

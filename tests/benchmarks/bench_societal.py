@@ -35,7 +35,7 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         study = load_study(write_study(Path(folder), km, round(400 * km), EACH_SIDE_M, pipe=PIPE, wind_rose=ROSE))
         conditions = Conditions.of(study)
-        assumptions, (route, _) = conditions.assumptions, read_route(study, 0.1)
+        assumptions, route = conditions.assumptions, read_route(study, 0.1)
         hazards = RouteHazards.of(route, conditions)
         population = read_population(study, route, hazards.reach_m, assumptions)
 

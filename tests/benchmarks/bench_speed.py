@@ -47,7 +47,7 @@ def baseline(line):
 
 def one_round(small, large):
     conditions = Conditions.of(load_study(large))
-    route, _ = read_route(conditions.study, 0.1)
+    route = read_route(conditions.study, 0.1)
     field = RouteHazards.of(route, conditions).field(mesh_person(conditions.assumptions))
     start = time.perf_counter()
     mesh = compute_mesh(field, CELL_M)

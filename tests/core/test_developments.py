@@ -7,7 +7,7 @@ import pytest
 import shapely
 from builders import block, chord_risk, disc, findings, line
 from scipy.optimize import brentq
-from screens import complete, points, row_of, rows
+from screens import complete, covered, points, row_of, rows
 
 from routerisk.core.screening.developments import Area, Matrix, amalgamate
 from routerisk.core.screening.outlines import outline
@@ -186,5 +186,7 @@ def test_each_stretch_is_held_to_its_own_pipe_s_distance(site):
 @pytest.mark.parametrize(("count", "verdict"), [(2, "pass"), (3, "review")])
 def test_isolated_dwellings_are_counted_on_a_rolling_kilometre(site, count, verdict):
     """2.5e-5 / (2.5 people x a peak of 4e-6) allows 2.5. They straddle km 2, which fixed kilometres would miss."""
-    (found,) = findings(site.people(row_of(count, 1700, 400, 150), [2.5] * count).assess(), "isolated_dwellings")
+    (found,) = findings(
+        covered(site).people(row_of(count, 1700, 400, 150), [2.5] * count).assess(), "isolated_dwellings"
+    )
     assert (found.verdict, found.value, found.allowed) == (verdict, count, pytest.approx(2.5))

@@ -9,7 +9,7 @@ import numpy as np
 import pyogrio
 import pytest
 import shapely
-from builders import CRS, ORIGIN, Site, block, line, people_of, reprojected, said, write_layer
+from builders import CRS, ORIGIN, Site, block, doubts, line, people_of, remarks, reprojected, said, write_layer
 from fuzzing import fuzzed_bytes, outcomes
 
 from routerisk.core.errors import InputError
@@ -90,7 +90,7 @@ def test_code_page_without_cpg(site, name, encoding, given):
     (site.folder / "houses.cpg").unlink()
     population = read(site, "houses.shp", encoding=given, filter=f"name = '{name}'")
     assert population.places.names.tolist() == [f"building #0 “{name}”"]
-    assert said(population.notes, "Western European") == (encoding == "cp1252")
+    assert said(remarks(population), "Western European") == (encoding == "cp1252")
 
 
 def test_text_that_is_not_in_its_stated_encoding(site):
@@ -122,7 +122,7 @@ def test_a_shapefile_that_is_cut_short_is_never_read_in_silence(site, part):
     except InputError as error:
         assert "houses.shp" in str(error)
     else:
-        assert said([gap.message for gap in population.gaps], "houses.shp", "left out")
+        assert said(doubts(population), "houses.shp", "left out")
 
 
 def test_geopackage_with_several_layers(site):
@@ -205,7 +205,7 @@ def test_cad_drawing(site):
     assert site.read_route()[0].length_m == pytest.approx(np.pi * 1000, rel=1e-3)
     population = read(site, "a.dxf", crs=CRS, filter="Layer = 'HOUSES'", people_field=None)
     check_houses(population, (2.5, 2.5))
-    assert not population.gaps
+    assert not doubts(population, "lost")
 
 
 @pytest.mark.parametrize(
@@ -240,8 +240,8 @@ def test_csv_thousands_follow_the_whole_file(site):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("x;y;people\n501005;5500055;1.200\n", "feature 2, field people: '1.200' could mean 1200 or 1.2"),
-        ("x,y,people\n501005,5500055,3\n50l005,5500055,3\n", "line 3, x: '50l005' is not a number"),
+        ("x,y,people\n50l005,5500055,3\n", "line 2, x: '50l005' is not a number"),
+        ("lon,lat,people\n9,49.6,3\n", "placed by its columns lon, lat, but its CRS is not in degrees"),
         ("x,y,people\n501005,5500055,4,5\n", "line 2: there are more cells than columns"),
         ('x,y,people,name\n501005,5500055,3,"Mill\n501005,5500095,3,b\n', "quotation mark is never closed"),
         ("a,b,people\n1,2,3\n", "no header row with the columns x and y"),
@@ -253,9 +253,13 @@ def test_csv_faults_are_named(site, text, message):
         read(site, "a.csv", crs=CRS)
 
 
-def test_a_csv_row_with_no_place_is_a_gap(site):
-    (site.folder / "a.csv").write_text("x,y,people\n501005,5500055,3\n,,40\n")
-    assert said([gap.message for gap in read(site, "a.csv", crs=CRS).gaps], "a.csv", "no usable shape")
+@pytest.mark.parametrize(
+    ("row", "words"),
+    [(";;40", "no usable shape"), ("50l005;5500055;3", "no usable shape"), ("501005;5500055;1.200", "“1.200”")],
+)
+def test_a_csv_row_that_cannot_be_read_is_doubted_by_its_line(site, row, words):
+    (site.folder / "a.csv").write_text(f"x;y;people\n501005;5500055;3\n{row}\n")
+    assert said(doubts(read(site, "a.csv", crs=CRS)), "a.csv", words, "#3")
 
 
 def test_geojson_with_a_ring_left_open(site):

@@ -83,7 +83,7 @@ def test_lines_are_measured_on_the_ground_in_any_crs(site):
 
 def test_a_network_too_wide_for_any_true_map_is_still_measured(site):
     """Along the equator, then a meridian, whose arc to 40° is 4,429.53 km."""
-    corners, degrees = [(0, 0), (30, 0), (30, 40)], {"crs": "EPSG:4326", "move": False}
+    corners, degrees = [(1, 0), (31, 0), (31, 40)], {"crs": "EPSG:4326", "move": False}
     points = site.layer(shapely.points(corners[::2]), kind=["supply", "demand"], flow=[9, 1], **degrees)
     network = {"pipes": site.layer([line(*corners)], **degrees), "points": [points], "pipe": PIPE}
     summary = analyse(site.set(route=None, hazard=None, network=network).study(), Question()).summary
@@ -194,7 +194,7 @@ def falling(site, demand=55, **settings):
 
 
 def sections(study):
-    route = read_route(study, 0.1)[0]
+    route = read_route(study, 0.1)
     kinds = [route.pipes[each.kind] for each in route.sections]
     return [(round(each.to_m), kind.pressure_barg, kind.flow_kg_s) for each, kind in zip(route.sections, kinds)]
 
@@ -206,7 +206,7 @@ def test_solved_pressures_are_rounded_up_and_the_study_says_so(site):
     ready = load_study(site.folder / "out" / "network" / "solved_study.json")
     assert sections(ready) == [(5000, 75, 70), (10_000, 5 * np.ceil(middle / 5), 70)] and middle < 55
     assert ready.name == "East (solved pressures)" and "Solved network pressures" in ready.route.credit
-    assert any("Solved pressures were used" in note for note in read_route(ready, 0.1)[1])
+    assert any("Solved pressures were used" in note for note in read_route(ready, 0.1).reading.notes)
     site.set(route={"source": "out/network/solved_route.gpkg", "fields": dict(ready.route.fields)})
     with pytest.raises(InputError, match="already has solved pressures"):
         with_solved_pressures(site.study())

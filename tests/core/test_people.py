@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import shapely
-from builders import CRS, block, findings, line, people_of, placed, said
+from builders import CRS, block, doubts, findings, line, people_of, placed, remarks, said
 
 from routerisk.core.errors import InputError
 from routerisk.core.geodata.vicinity import Vicinity
@@ -21,10 +21,6 @@ BOW_TIE = shapely.Polygon([(0, 100), (20, 120), (20, 100), (0, 120)])
 
 def row_of(count, width=10, height=10):
     return [block(100 * n, 100, width, height) for n in range(count)]
-
-
-def gaps(population):
-    return [gap.message for gap in population.gaps]
 
 
 @pytest.mark.parametrize(
@@ -52,7 +48,7 @@ def test_garages_barns_and_sheds_hold_nobody(site):
     uses = ["garage", "barn", "farm_auxiliary", "greenhouse", "house", "yes"]
     population = people_of(site.people([*row_of(5, 12, 12), block(900, 100, 4, 5)], building=uses))
     assert (population.people_read, population.places.names.tolist()) == (2.5, ["building #5"])
-    assert said(population.notes, "5 sheds, garages, barns")
+    assert said(remarks(population), "5 sheds, garages, barns")
 
 
 def test_another_schema_of_uses(site):
@@ -60,7 +56,7 @@ def test_another_schema_of_uses(site):
     site.data["population"][0]["use_field"] = "funktion"
     population = people_of(site)
     assert population.people_read == 7.5
-    assert said(population.notes, "taken as homes (1000, 2463)")
+    assert said(remarks(population), "taken as homes (#1 “1000”, #2 “2463”)")
     site.data["population"][0]["classes"] = {"1000": "house", "2463": "garage"}
     assert people_of(site).people_read == 5
     site.data["population"][0]["classes"] = {"1000": "hose"}
@@ -70,7 +66,7 @@ def test_another_schema_of_uses(site):
 
 @pytest.mark.parametrize("from_host", [False, True])
 @pytest.mark.parametrize("values", [[4, None, 0, 12.7], ["4", " ", "0", "12,7"]])
-def test_null_is_estimated_and_zero_is_nobody(site, values, from_host):
+def test_null_is_estimated_and_a_zero_of_unknown_use_is_doubted(site, values, from_host):
     study = site.people(row_of(4), values).study()
     if from_host:
         wkb = [placed(shape).wkb for shape in row_of(4)]
@@ -78,31 +74,19 @@ def test_null_is_estimated_and_zero_is_nobody(site, values, from_host):
         study = replace(study, population=(replace(study.population[0], snapshot=snapshot),))
     population = read_population(study, site.read_route()[0], 200, Assumptions(study.method))
     assert population.places.people.tolist() == [4, 2.5, 12.7]
-    assert said(population.notes, "empty in features 2", "estimated")
-
-
-@pytest.mark.parametrize(
-    ("values", "message"),
-    [
-        ([3, -9999], "-9999 is under the least"),
-        (["3", "many"], "'many' is not a number"),
-        (["3", "1,200"], "'1,200' could"),
-    ],
-)
-def test_a_bad_count_names_its_feature(site, values, message):
-    with pytest.raises(InputError, match=f"layer2.gpkg, feature 2, field people: {message}"):
-        people_of(site.people(row_of(2), values))
+    assert said(doubts(population), "estimated (#2)")
+    assert said(doubts(population), "taken as empty (#3)")
 
 
 def test_a_people_field_that_was_not_chosen_is_pointed_out(site):
-    assert said(people_of(site.people(row_of(1), Residents=[40])).notes, "'Residents', which is not read")
+    assert said(remarks(people_of(site.people(row_of(1), Residents=[40]))), "'Residents', which is not read")
 
 
 def test_a_self_intersecting_polygon_is_repaired_counted_and_reported(site):
     population = people_of(site.people([BOW_TIE, shapely.Polygon([(50, 90), (60, 90), (70, 90)])], [7, 2]))
     assert population.places.people.tolist() == [7, 2]
     assert shapely.area(population.places.shapes).tolist() == [200, 0]
-    assert said(population.notes, "repaired (features 1, 2)")
+    assert said(remarks(population), "repaired (features 1, 2)")
 
 
 def test_a_building_with_no_shape_is_a_finding(site):
@@ -136,13 +120,13 @@ def test_counts_are_shared_among_homes_and_kept_where_there_are_none(site):
     # One dwelling and three share the 12; the house outside both areas keeps its estimate.
     assert population.places.people.tolist() == [3, 9, 2.5, 30]
     assert population.places.kinds.tolist() == [BUILDING, BUILDING, BUILDING, AREA]
-    assert said(gaps(population), "no home is mapped")
+    assert said(doubts(population), "no home is mapped")
 
 
 def test_a_null_count_is_a_gap_and_leaves_the_homes_their_estimate(site):
     population = people_of(site.people(row_of(1)).people([block(-50, 0, 500, 500)], [None], kind="areas"))
     assert population.people_read == 2.5
-    assert said(gaps(population), "gives no count")
+    assert said(doubts(population), "gives no count")
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -150,6 +134,7 @@ def test_people_in_equal_people_out(site, seed):
     random = np.random.default_rng(seed)
     counts = random.uniform(0, 300, 16) * (random.random(16) > 0.2)
     site.people([block(250 * n, 200 * m, 250, 200) for n in range(8) for m in (-1, 0)], counts.tolist(), kind="areas")
+    site.data["population"][0]["trust_counts"] = True
     # Some homes stand exactly on the border between two areas.
     corners = np.vstack([random.uniform((0, -190), (1200, 170), (40, 2)), [(245, 50), (495, -5)]])
     uses = [*random.choice(["house", "garage", "apartments", "school"], 40).tolist(), "house", "house"]
@@ -164,10 +149,10 @@ def test_people_in_equal_people_out(site, seed):
 
 def test_two_counts_of_the_same_ground_are_pointed_out(site):
     site.people([block(0, 0, 100, 100)], [5], kind="areas").people([block(100, 0, 100, 100)], [7], kind="developments")
-    assert not said(people_of(site).notes, "same ground")
+    assert not said(remarks(people_of(site)), "same ground")
     population = people_of(site.people([block(50, 0, 20, 20)], [9], kind="areas"))
     assert population.people_read == pytest.approx(21)
-    assert said(population.notes, "same ground")
+    assert said(remarks(population), "same ground")
 
 
 def test_a_layer_nowhere_near_the_route(site):
@@ -205,7 +190,7 @@ def test_sites_by_their_openstreetmap_tags(site):
         ("assembly #5", "assembly", 80),
         ("shop #6", "retail", 30),
     ]
-    assert said(population.notes, "not known", "(dialysis)")
+    assert said(remarks(population), "not known", "#5 “dialysis”")
 
 
 def test_sites_in_another_schema(site):
@@ -241,7 +226,7 @@ def test_roads_by_their_openstreetmap_tags(site):
         ("A9", True, 40_000, 110, 2, 1),
         ("Mill Lane", False, 6000, pytest.approx(80.4672), 1, 2),
     ]
-    assert said(population.notes, "tunnels are left out (features 4)")
+    assert said(remarks(population), "tunnels are left out (features 4)")
 
 
 def test_roads_in_another_schema(site):
@@ -256,7 +241,7 @@ def test_roads_in_another_schema(site):
 
 def test_a_filter_that_leaves_no_roads_is_pointed_out(site):
     site.add("roads", road_lines(1), {"filter": "highway = 'Motorway'"}, highway=["motorway"])
-    assert said(people_of(site).notes, "has no lines", "Check the filter")
+    assert said(remarks(people_of(site)), "has no lines", "Check the filter")
 
 
 def real_site(site, path, **keys):
@@ -278,7 +263,7 @@ def test_liechtenstein_without_any_set_up(site, real_data):
     assert 40_000 < population.people_read < 80_000
     assert {road.road_class for road in population.roads} == {"primary", "secondary", "tertiary", "minor"}
     assert Counter(occupancy for _, occupancy, _ in sites_of(population))["school"] > 30
-    assert not said(population.notes, "values that are not known")
+    assert not said(remarks(population), "values that are not known")
 
 
 def test_the_motorway_north_of_bayreuth(site, real_data):
@@ -294,7 +279,7 @@ def test_census_totals(site, real_data, name, field, total):
     census = {"source": str(real_data / name), "kind": "areas", "people_field": field}
     population = people_of(real_site(site, real_data / name, population=[census]))
     assert population.people_read == pytest.approx(total)
-    assert said(population.notes, "repaired")
+    assert said(remarks(population), "repaired")
 
 
 def test_rutland_has_people_where_no_home_is_mapped(site, real_data):
@@ -304,4 +289,4 @@ def test_rutland_has_people_where_no_home_is_mapped(site, real_data):
     places = population.places
     assert places.residents[places.counted].sum() == pytest.approx(37_369)
     assert (places.kinds == AREA).sum() >= 20
-    assert said(gaps(population), "no home is mapped")
+    assert said(doubts(population), "no home is mapped")

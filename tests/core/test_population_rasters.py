@@ -1,10 +1,14 @@
 """Population rasters, through rasterio and through GDAL's own bindings."""
 
+import gzip
+import zipfile
+
 import numpy as np
 import pytest
 import rasterio
 import shapely
-from builders import CRS, ORIGIN, block, findings, line, people_of, placed, said
+from builders import CRS, ORIGIN, block, doubts, findings, line, people_of, placed, remarks, said
+from screens import covered
 
 from routerisk.core.errors import InputError
 from routerisk.core.geodata import population_raster, rasters
@@ -70,14 +74,40 @@ def test_a_continent_is_read_by_window(site):
     population = people_of(site)
     assert population.people_read == 26
     assert shapely.union_all(population.places.shapes).equals(placed(block(0, -200, 200, 200)))
-    assert said(population.notes, "only around the route")
+    assert said(remarks(population), "only around the route")
 
 
 def test_a_cell_is_shared_among_its_homes(site):
     raster(site, [[9, 0, 4]], 1000).people([block(-500, 500, 9, 9), block(-300, 500, 9, 9), block(500, 500, 9, 9)])
     population = people_of(site)
-    assert population.places.people.tolist() == [4.5, 4.5, 0, 4]
-    assert said([gap.message for gap in population.gaps], "far fewer people")
+    assert population.places.people.tolist() == [4.5, 4.5, 2.5, 4]
+    assert said(doubts(population), "0 over mapped homes")
+    site.data["population"][0]["trust_counts"] = True
+    assert people_of(site).places.people.tolist() == [4.5, 4.5, 0, 4]
+
+
+def test_no_data_under_a_stated_coverage_is_a_finding_until_it_is_said_to_mean_nobody(site):
+    covered(raster(site, [[5] * 6, [np.nan] * 6, [5] * 6], 1000, (-1000, 1500)))
+    assert [(row.from_m, row.to_m) for row in findings(site.assess(), "missing_data") if row.cause == "no_data"] == [
+        (0, 4000)
+    ]
+    site.data["population"][0]["trust_counts"] = True
+    assert {row.cause for row in findings(site.assess(), "missing_data")} == {"not_given"}
+
+
+@pytest.mark.parametrize("name", ["a.zip", "a.tif.gz"])
+def test_a_packed_raster(site, name):
+    (tif,) = raster(site, [[10, 20]], 1000).folder.glob("*.tif")
+    if name == "a.zip":
+        with zipfile.ZipFile(site.folder / name, "w") as archive:
+            archive.write(tif, "people/grid.tif")
+            archive.writestr("README.txt", "About")
+    else:
+        (site.folder / name).write_bytes(gzip.compress(tif.read_bytes()))
+    site.data["population"][0]["source"] = name
+    assert people_of(site).people_read == 30
+    with pytest.raises(InputError, match=r"it is a raster. For people, give it the kind raster"):
+        people_of(site.set(population=[{"source": name}]))
 
 
 def test_a_route_beyond_the_raster_is_a_finding(site):
@@ -135,4 +165,4 @@ def test_a_published_density_gives_the_published_counts_inland(site, real_data):
     ratios = densities.places.people / counts.places.people
     assert np.median(ratios[inland]) == pytest.approx(1, rel=0.002)
     assert ratios.min() > 0.998
-    assert said(densities.notes, "cells on a coast")
+    assert said(remarks(densities), "cells on a coast")

@@ -218,7 +218,7 @@ def test_a_folder_that_is_a_file(written, out):
 
 
 def figures(assessment):
-    return {key: value for key, value in assessment.summary.items() if key != "warnings"}
+    return {key: value for key, value in assessment.summary.items() if key not in ("warnings", "data_read")}
 
 
 def test_the_written_study_runs_again_to_the_same_result(tmp_path):
@@ -246,7 +246,9 @@ def test_layers_from_qgis_are_saved_so_that_the_study_runs_again(tmp_path):
     first = assess(replace(study, population=(layer,)))
     write_results(first, tmp_path / "out")
     again = assess(load_study(tmp_path / "out" / "study.json"))
-    assert (figures(again), again.findings) == (figures(first), first.findings)
+    title = "inputs.gpkg (2_population)"
+    renamed = tuple(replace(row, message=row.message.replace(title, "Scratch")) for row in again.findings)
+    assert (figures(again), renamed) == (figures(first), first.findings)
     assert again.results.places.names.tolist() == ["building #3 “12”", "building #8", "building #9 “13”"]
     write_results(again, tmp_path / "out")
     assert (tmp_path / "out" / "inputs.gpkg").exists()

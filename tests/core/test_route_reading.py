@@ -100,10 +100,11 @@ def test_faulty_features_leave_the_same_route(site, from_host):
     if from_host:
         snapshot = Snapshot("Pipes", CRS, [1, 2, 3, 4, 5, 6], shapely.to_wkb(shapes).tolist(), {})
         study = replace(study, route=replace(study.route, source=site.folder / "none", snapshot=snapshot))
-    route, notes = read_route(study, 0.1)
+    route = read_route(study, 0.1)
+    notes = route.reading.remarks
     assert [(section.from_m, section.to_m) for section in route.sections] == [(0, 4000)]
-    assert said(notes, "not lines were left out (2, 3)")
-    assert said(notes, "no length", "features 4")
+    assert said(notes, "no usable shape", "(#2, #3)")
+    assert said(notes, "no length", "(#4)")
     assert said(notes, "counted once", "features 6")
 
 
@@ -125,7 +126,8 @@ def test_a_curve_that_the_host_left_curved_is_reported(site):
     curve = struct.pack("<BII6d", 1, 8, 3, 0, 0, 1, 1, 2, 0)
     study = site.study()
     snapshot = Snapshot("Pipes", CRS, [1, 2], [placed(STRAIGHT).wkb, curve], {})
-    assert said(read_route(replace(study, route=replace(study.route, snapshot=snapshot)), 0.1)[1], "left out (2)")
+    route = read_route(replace(study, route=replace(study.route, snapshot=snapshot)), 0.1)
+    assert said(route.reading.remarks, "left out (#2)")
 
 
 def test_a_partial_copy_adds_and_is_pointed_out(site):
@@ -192,6 +194,17 @@ def with_field(site, key, *values, pipe=GAS):
         ("cover_m", "4 ft", 1.2192),
         ("hydrogen_fraction", "20 %", 0.2),
         ("slab", "Yes", True),
+        ("diameter_mm", "NPS 24", 24 * 25.4),
+        ("diameter_mm", "DN600", 24 * 25.4),
+        ("diameter_mm", "nps 12", 12.75 * 25.4),
+        ("diameter_mm", "DN 150", 6.625 * 25.4),
+        ("diameter_mm", '8-5/8"', 8.625 * 25.4),
+        ("diameter_mm", "10¾ in", 10.75 * 25.4),
+        ("wall_mm", '3/8"', 9.525),
+        ("cover_m", "3'-6\"", 42 * 0.0254),
+        ("yield_mpa", "X65", 450),
+        ("yield_mpa", "L450MB", 450),
+        ("yield_mpa", "API 5L X-52 PSL2", 360),
     ],
 )
 def test_pipe_data_as_people_type_them(site, key, typed, value):
@@ -207,6 +220,8 @@ def test_pipe_data_as_people_type_them(site, key, typed, value):
         ("pressure_barg", 7_500_000, "7500000 barg is over the most allowed"),
         ("pressure_barg", 0, "0 barg is under the least"),
         ("pressure_barg", "24 in", "is not a number in barg"),
+        ("diameter_mm", "DN610", "is not a standard size"),
+        ("yield_mpa", "X63", "is not a standard grade"),
         ("wall_mm", "n/a", "'n/a' is not a number"),
     ],
 )
@@ -223,7 +238,7 @@ def test_a_wall_thicker_than_the_radius(site):
 def test_null_is_never_zero(site):
     route, notes = with_field(site, "wall_mm", 14.2, None, 14.2)
     assert [(s.to_m, route.pipes[s.kind].wall_mm) for s in route.sections] == [(1000, 14.2), (2000, 9.7), (3000, 14.2)]
-    assert said(notes, "empty in features 2", "taken as 9.7")
+    assert said(notes, "is empty", "taken as 9.7", "(#2)")
     with pytest.raises(InputError, match=r"feature 2, field my data: it is empty. Fill it in, or give pipe.wall_mm"):
         with_field(site, "wall_mm", "14.2", " ", pipe={**GAS, "wall_mm": None})
 

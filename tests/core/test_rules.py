@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import shapely
 from builders import GAS, block, chord_risk, disc, findings, line
-from screens import DAY, complete, points, row_of, rows
+from screens import DAY, complete, covered, points, row_of, rows
 
 from routerisk.core.study.methods import method_names
 
@@ -114,7 +114,7 @@ def test_dense_co2_has_its_own_factor(site):
 
 def test_a_building_between_two_legs_fails_on_their_joint_risk(site):
     """One leg gives 6.4e-6 there, and never 1e-5 anywhere; two give 1.28e-5."""
-    site.set(pipe=GAS).scenarios(disc(200, 2e-5)).people(points((1000, 120)), [2])
+    covered(site).set(pipe=GAS).scenarios(disc(200, 2e-5)).people(points((1000, 120)), [2])
     assert verdicts(site.assess(), "building_distance") == {"": "pass"}
     site.route(line((0, 0), (2000, 0), (2000, 240), (0, 240)))
     assert verdicts(site.assess(), "building_distance") == {"": "fail"}
@@ -130,7 +130,7 @@ def test_a_site_with_no_mapped_building_does_not_pass_the_distance(site):
 @pytest.mark.parametrize(("people", "verdict"), [(76, "pass"), (77, "fail")])
 def test_class_2_starts_at_two_and_a_half_people_a_hectare(site, people, verdict):
     """A kilometre of the corridor, 4 x 38.1 m each side, is 30.5 ha. The design factor is 0.335."""
-    site.set(pipe=GAS).scenarios(FAINT).people(points((2010, 150), (2010, 155)), [people, 500])
+    covered(site).set(pipe=GAS).scenarios(FAINT).people(points((2010, 150), (2010, 155)), [people, 500])
     (found,) = findings(site.assess(), "design_factor")
     assert (found.verdict, found.value) == (verdict, pytest.approx(6.4 * 457 / (2 * 9.7 * 450)))
     assert ("10.9 mm" in found.message) == (verdict == "fail")
@@ -162,7 +162,7 @@ def test_us_class_3_runs_all_along_a_school(site):
 @pytest.fixture
 def us_gas(site):
     assumptions = {"gas.model": "marulan", "effects.map": False}  # The impact radius is the same, and this is quick.
-    return site.set(method="us", hazard=None, pipe=GAS, mesh_m=50, assumptions=assumptions)
+    return covered(site).set(method="us", hazard=None, pipe=GAS, mesh_m=50, assumptions=assumptions)
 
 
 @pytest.mark.parametrize("count", [19, 20])
@@ -176,7 +176,7 @@ def test_twenty_buildings_in_the_circle_make_a_high_consequence_area(us_gas, cou
 
 @pytest.mark.parametrize(("offset", "verdict"), [(114, "review"), (117, "pass")])
 def test_an_identified_site_makes_one_too(us_gas, offset, verdict):
-    us_gas.people(points((0, 900)), [2]).add("sites", points((2000, offset)), amenity=["hospital"])
+    us_gas.people(points((2000, 900)), [2]).add("sites", points((2000, offset)), amenity=["hospital"])
     assert verdicts(us_gas.assess(), "high_consequence_area") == {"": verdict}
 
 
@@ -192,7 +192,7 @@ def test_an_identified_site_makes_one_too(us_gas, offset, verdict):
     ],
 )
 def test_limits_where_people_live_hold_at_the_nearest_wall_on_any_mesh(site, method, risk, expected):
-    site.set(method=method, mesh_m=100).scenarios(disc(200, 1e-5 * risk / chord_risk(190)))
+    covered(site).set(method=method, mesh_m=100).scenarios(disc(200, 1e-5 * risk / chord_risk(190)))
     found = findings(site.people([block(2000, 190, 25, 25)], [2]).assess(), "individual_risk")
     assert [row.verdict for row in found] == expected
     assert [row.value for row in found] == pytest.approx([risk] * len(found), rel=1e-3)
@@ -200,7 +200,7 @@ def test_limits_where_people_live_hold_at_the_nearest_wall_on_any_mesh(site, met
 
 @pytest.mark.parametrize(("per_million", "failing"), [(0.4, 0), (0.6, 1), (2, 2), (6, 3), (11, 4), (51, 5)])
 def test_nsw_limits_follow_land_use(site, per_million, failing):
-    site.set(method="nsw", mesh_m=50).scenarios(disc(200, 1e-11 * per_million / chord_risk(120)))
+    covered(site).set(method="nsw", mesh_m=50).scenarios(disc(200, 1e-11 * per_million / chord_risk(120)))
     site.people(points((500, 120), (1000, 120), (1500, 120)), building=["house", "office", "industrial"])
     site.add("sites", points((2000, 120), (2500, 120)), amenity=["school", "playground"])
     names = ["Schools and hospitals", "Homes", "Offices and retail", "Open space", "Industry"]
@@ -217,7 +217,7 @@ def test_a_school_fails_its_limit_even_without_population_data(site):
 def test_nsw_injury_and_propagation(site):
     """Marulan's 100 mm hole: 88.2 kg/s, a flame centred 28.2 m out, and 4.7 and 23 kW/m² 105.8 and 47.8 m on."""
     releases = [{"name": "hole", "hole_mm": 100, "frequency_per_km_yr": 0.02}]
-    site.set(method="nsw", hazard=None, pipe=GAS, releases=releases)
+    covered(site).set(method="nsw", hazard=None, pipe=GAS, releases=releases)
     assessment = site.people(points((1000, 100), (3000, 70)), building=["house", "industrial"]).assess()
     jet_fires = 0.02 * 0.019 * (1 - 0.009 * 88.2 * 0.18)
     flash_fires, flash_m = 0.02 * 0.019 - jet_fires, 4 * (0.04 * 50_000 * 88.2 * 180 / 4600) ** (1 / 3)
@@ -271,11 +271,11 @@ def test_without_people_nothing_about_people_passes(site):
     assert assessment.summary["expected_casualties_per_yr"] is None
 
 
-def test_route_beyond_the_data_is_a_finding_and_qualifies_each_pass(site):
+def test_route_beyond_the_data_is_a_finding_and_no_pass_reaches_it(site):
     assessment = site.scenarios(FAINT).people([block(-500, -500, 2500, 1000)], [5], "areas").assess()
     (gap,) = (row for row in findings(assessment, "missing_data") if row.subject == "population")
     assert (gap.from_m, gap.to_m) == (pytest.approx(1810, abs=15), 4000)
-    assert "have gaps" in findings(assessment, "societal_ev", "pass")[0].message
+    assert [(row.from_m, row.to_m) for row in findings(assessment, "societal_ev", "pass")] == [(0, gap.from_m)]
 
 
 def test_a_census_area_with_no_mapped_home_is_a_finding_and_keeps_its_people(site):

@@ -6,7 +6,7 @@ import time
 import numpy as np
 import pytest
 import shapely
-from builders import findings, line, people_of, placed
+from builders import findings, line, placed
 from scipy.sparse.csgraph import connected_components
 
 from routerisk.core import threads
@@ -64,13 +64,6 @@ def test_the_ground_near_a_town_is_that_of_every_building(seed):
     found = outlines._grown(homes, 100)
     assert found.is_valid
     assert found.symmetric_difference(plain).area < 1e-6 * plain.area
-
-
-def test_buildings_cover_the_hull_of_them_all(site):
-    homes = strewn(1, 200, 1000)
-    site.people(homes, [2] * len(homes)).set(assumptions={"people.extent_margin_m": 10})
-    hull = placed(shapely.union_all(homes)).convex_hull.buffer(10)
-    assert people_of(site).coverage.symmetric_difference(hull).area < 1e-6 * hull.area
 
 
 def test_the_lines_of_stretches_break_between_runs(site):

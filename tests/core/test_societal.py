@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import shapely
 from builders import GAS, ORIGIN, block, chord_risk, disc, findings, line
-from screens import DAY, at_least, complete, points, rose, row_of, rows, wedge
+from screens import DAY, at_least, complete, covered, points, rose, row_of, rows, wedge
 
 from routerisk.core.geodata.route_reader import read_route
 from routerisk.core.risk.individual import RouteHazards
@@ -138,7 +138,7 @@ def test_the_route_is_coloured_by_its_ratio_to_the_limit(site):
     ],
 )
 def test_each_method_s_criterion_lines(site, method, people, frequency, ratios):
-    site.set(method=method, mesh_m=50).scenarios(disc(200, frequency)).people(points((2000, 0)), [people])
+    covered(site).set(method=method, mesh_m=50).scenarios(disc(200, frequency)).people(points((2000, 0)), [people])
     found = {row.subject: row for row in findings(site.assess(), "societal_fn")}
     assert {name: row.value for name, row in found.items()} == pytest.approx(ratios, rel=0.01)
     for name, ratio in ratios.items():
@@ -208,5 +208,5 @@ def test_the_rose_is_turned_from_true_north_to_the_grid(site):
     """300 km east of the central meridian at 49.6° north, true north lies 3.16° west of the grid's."""
     site.route(line((300_000, 0), (300_100, 0))).set(wind_rose=rose(0, 0, 1, 0))
     study = site.study()
-    downwind = RouteHazards.of(read_route(study, 0.1)[0], Conditions.of(study)).climate.downwind["day"]
+    downwind = RouteHazards.of(read_route(study, 0.1), Conditions.of(study)).climate.downwind["day"]
     assert np.degrees(np.angle(downwind @ np.exp(2j * np.pi * np.arange(144) / 144))) == pytest.approx(-3.16, abs=0.05)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import shapely
 from builders import GAS, ORIGIN, block, chord_risk, disc, findings, line, placed
-from screens import complete, points, rows
+from screens import complete, covered, points, rows
 
 from routerisk.core.errors import InputError
 from routerisk.core.export.results import write_results
@@ -72,7 +72,9 @@ def test_people_spread_round_a_station_are_counted(site):
     ],
 )
 def test_a_station_s_curve_is_held_to_the_site_line(site, method, people, expected):
-    assessment = add_station(site.set(method=method), (2000, 900)).people(points((2000, 1000)), [people]).assess()
+    assessment = (
+        add_station(covered(site).set(method=method), (2000, 900)).people(points((2000, 1000)), [people]).assess()
+    )
     assert {row.verdict: row.value for row in findings(assessment, "station_fn")} == pytest.approx(expected)
     assert findings(assessment, "societal_ev", "pass")
 

@@ -53,7 +53,7 @@ def reroute(study: Study, progress: Listener | None = None) -> Advice:
     results, route = baseline.results, baseline.results.route
     notes: list[str] = []
     task = Task.of(route, settings, notes)
-    obstacles = Obstacles.read(settings.no_go, route.crs, notes)
+    obstacles = Obstacles.read(settings.no_go, route, notes)
     area, corridor_m = task.search_area(settings, results.hazards.reach_m, obstacles)
     ground = survey(
         results, task, area, obstacles, settings, notes, bar.part(0.25, 0.33, tr("Mapping the risk of a route"))
@@ -64,6 +64,9 @@ def reroute(study: Study, progress: Listener | None = None) -> Advice:
     )
     searching = bar.part(0.33, 0.6, tr("Searching for routes"))
     found = TradeOff(ground, task, settings, searching.part(0.0, 0.2)).candidates(must_move, searching.part(0.2, 1.0))
+    blind_m = ground.blind_m(task.present) + ground.frame.cell_m
+    if not must_move:
+        found = [each for each in found if ground.blind_m(each.line) <= blind_m]
     if not all(candidate.is_buildable for candidate in found):
         notes.append(
             tr(
@@ -77,7 +80,14 @@ def reroute(study: Study, progress: Listener | None = None) -> Advice:
     variants = [with_route(study, route.crs, task.pieces_with(each.line), tr("Alternative route")) for each in found]
     in_full = figures_of_each(variants, bar.part(0.6, 1.0, tr("Assessing the alternatives")))
     assessed = [(each.line, its) for each, its in zip(found, in_full) if must_move or its["ev"] < present["ev"]]
-    assessed.sort(key=lambda item: (item[1]["ev"], item[1]["length_m"]))
+    assessed.sort(key=lambda item: (ground.blind_m(item[0]) > blind_m, item[1]["ev"], item[1]["length_m"]))
+    if not ground.blind.is_empty and ground.blind.intersects(area):
+        notes.append(
+            tr(
+                "Some of the ground searched has no population data, or homes that are not mapped. A line that runs "
+                "farther beside such ground than the present one is never counted as a gain. Fill the gaps to use it."
+            )
+        )
     for rank, (_, figures) in enumerate(assessed, start=1):
         figures["name"] = tr("Alternative {rank}").format(rank=rank)
 
@@ -113,7 +123,8 @@ def _against_present(
     extra_bends = int((bends > 1).sum()) - int((present_bends > 1).sum())
     extra_m = ground.total(ground.building, line) - ground.total(ground.building, task.present)
     extra_cost = (extra_m + settings.bend_m * extra_bends) * settings.cost_per_km / 1000
-    saved = present["ev"] - figures["ev"]
+    is_blinder = ground.blind_m(line) > ground.blind_m(task.present) + ground.frame.cell_m
+    saved = min(present["ev"] - figures["ev"], 0.0 if is_blinder else np.inf)
     return {
         "extra_m": figures["length_m"] - present["length_m"],
         "ev_saved": saved / present["ev"] if present["ev"] else None,
@@ -144,7 +155,7 @@ def _headline(routes: Sequence[Mapping[str, Any]], present: Mapping[str, Any]) -
         "saved": f"{min(best['ev_saved'] or 0, 0.99 if best['ev'] else 1):.0%}",
         "length": grouped(abs(best["extra_m"])),
     }
-    if best["ev"] < present["ev"]:
+    if best["ev_saved"] and best["ev_saved"] > 0:
         text = tr("{name} cuts the expected casualties by {saved}, from {was} to {ev}.")
     else:
         text = tr("{name} meets the constraints, with {ev} expected casualties against the present route's {was}.")

@@ -16,6 +16,7 @@ from ...people.places import BUILDING
 from ...people.population import Population, read_population
 from ...progress import Progress
 from ...risk.crowds import audience_of
+from ...screening.audit import telling_reach_m
 from ...screening.codes import building_distances_m
 from ...screening.developments import Area, fill_unpeopled_drawings, outline_developments
 from ...screening.results import Results
@@ -38,7 +39,7 @@ class Ground:
     """`building` and `avoiding` are in metres of ordinary pipe for each metre laid.
 
     `known` is expected casualties a year for each metre, among the people in the data. `risk` adds those who are
-    assumed where there are no data.
+    assumed where there are no data, and a charge for passing within reach of such ground, which is `blind`.
     """
 
     frame: Frame
@@ -49,6 +50,7 @@ class Ground:
     known: Floats
     risk: Floats
     is_covered: Flags
+    blind: shapely.Geometry
 
     def weights(self, price: float, usual_risk: float) -> Floats:
         """At a price of 1, a metre of `usual_risk` is worth a metre of pipe. Lower prices ease the avoiding too."""
@@ -57,6 +59,10 @@ class Ground:
     def total(self, values: Floats, line: shapely.LineString) -> float:
         corners = shapely.get_coordinates(line)
         return float(self.frame.along(values, corners[:-1], corners[1:]).sum())
+
+    def blind_m(self, line: shapely.LineString) -> float:
+        """How much of a line has ground without data within its reach."""
+        return float(line.intersection(self.blind).length)
 
     def blocked(self, starts: Floats, ends: Floats) -> Flags:
         """Exactly. The grid only says which straights are worth testing."""
@@ -98,18 +104,15 @@ def survey(
     audience = audience_of(population, receptors, route, farthest_m, built_up, hazards.climate, assumptions)
     known = surfaces.of_audience(audience, progress.part(0.5, 0.9))
 
-    covered = polygonal(population.coverage.difference(_doubtful(population)))
-    assumed = np.zeros(1)
-    if task.present.intersection(covered).length < task.present.length / 2:
-        notes.append(
-            tr(
-                "The population data seem not to cover most of the present route, so the search takes all ground "
-                "without people in the data as empty. Check what lies along the new lines."
-            )
-        )
-    else:
-        per_cell = settings.unknown_per_ha * frame.cell_m**2 / 1e4
-        assumed = surfaces.of_residents(~surfaces.wide.inside(covered) * per_cell)
+    covered = polygonal(population.known_ground.intersection(surfaces.wide.box))
+    per_cell = settings.unknown_per_ha * frame.cell_m**2 / 1e4
+    assumed = surfaces.of_residents(~surfaces.wide.inside(covered) * per_cell)
+    unknown = shapely.get_parts(surfaces.wide.box.difference(covered).simplify(1.0))
+    telling_m = telling_reach_m(hazards, results.risk.field, assumptions)
+    blind = polygonal(shapely.union_all(shapely.buffer(unknown[shapely.area(unknown) > 1.0], telling_m)))
+    # Whatever is hidden there could be as bad as the worst that the present route is known to pass.
+    present = shapely.get_coordinates(shapely.segmentize(task.present, frame.cell_m))
+    assumed = assumed + frame.at(known, present).max() * frame.inside(blind.buffer(frame.cell_m))
     if frame.cell_m > reach_m / 4 > 0:
         notes.append(
             tr(
@@ -122,20 +125,15 @@ def survey(
     )
     avoiding = settings.buffer_penalty * _in_buffers(frame, areas, results.separations[task.kind])
     avoiding = avoiding + settings.building_penalty * _near_buildings(frame, population, results, task.kind)
-    return Ground(
-        frame, area, obstacles.near(frame.box), building, avoiding, known, known + assumed, frame.inside(covered)
-    )
-
-
-def _doubtful(population: Population) -> shapely.Geometry:
-    return shapely.union_all([gap.shape for gap in population.gaps if gap.shape.area])
+    near, is_covered = obstacles.near(frame.box), frame.inside(covered)
+    return Ground(frame, area, near, building, avoiding, known, known + assumed, is_covered, blind)
 
 
 def _cost_factors(frame: Frame, task: Task, settings: Rerouting, notes: list[str]) -> Floats:
     """Where costly areas overlap, the dearest holds."""
     shapes, factors = [], []
     for layer in settings.costly:
-        features = read_features(layer, [POLYGONS], allow_empty=True).in_crs(task.route.crs)
+        features = read_features(layer, [POLYGONS], allow_empty=True).in_crs(task.route.crs, task.route.transformations)
         notes.extend(features.notes)
         given = features.numbers(layer.factor_field, parameters_of(layer)["factor"])
         near = shapely.intersects(frame.box, features.shapes)

@@ -8,11 +8,11 @@ from functools import cached_property
 
 import numpy as np
 import shapely
-from pyproj import CRS
 
 from ...arrays import Floats, Objects
 from ...errors import InputError
 from ...geodata.features import LINES, POINTS, POLYGONS, polygonal, read_features
+from ...geodata.route import Route
 from ...study.design import NoGoLayer
 from ...text import some, tr
 
@@ -36,10 +36,12 @@ class Obstacles:
     names: Objects
 
     @classmethod
-    def read(cls, layers: Sequence[NoGoLayer], crs: CRS, notes: list[str]) -> Obstacles:
+    def read(cls, layers: Sequence[NoGoLayer], route: Route, notes: list[str]) -> Obstacles:
         shapes, names = [], []
         for layer in layers:
-            features = read_features(layer, [POINTS, LINES, POLYGONS], allow_empty=True).in_crs(crs)
+            features = read_features(layer, [POINTS, LINES, POLYGONS], allow_empty=True).in_crs(
+                route.crs, route.transformations
+            )
             notes.extend(features.notes)
             # A little more than the clearance makes up for the buffer's chords, and gives a line some width.
             shapes += list(shapely.buffer(features.shapes, layer.clearance_m * 1.005 + 0.01))

@@ -100,6 +100,11 @@ def _people(audience: Audience, own: np.ndarray, kernel: Footprint) -> Floats:
 
 def spread_evenly(places: Places, frame: Frame) -> Receptors:
     """Points about a cell apart for everyone in a frame. No route is known yet, so all are at no distance from it."""
+    pieces, owners, shares = places.with_rooms()
+    return _spread_evenly(pieces, frame).of_whole_places(owners, shares)
+
+
+def _spread_evenly(places: Places, frame: Frame) -> Receptors:
     box, areas = frame.box, shapely.area(places.shapes)
     bounds = shapely.bounds(places.shapes).reshape(-1, 4)
     near = shapely.intersects(box, places.shapes)

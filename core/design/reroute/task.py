@@ -53,7 +53,7 @@ class Task:
             if start + 1 < at_m < end - 1
         ]
         if settings.via is not None:
-            features = read_features(settings.via, [POINTS], allow_empty=True).in_crs(route.crs)
+            features = read_features(settings.via, [POINTS], allow_empty=True).in_crs(route.crs, route.transformations)
             notes.extend(features.notes)
             for point, index in zip(*shapely.get_coordinates(features.shapes, return_index=True)):
                 place, gap_m = features.place(index), line.distance(shapely.Point(point))

@@ -14,8 +14,8 @@ from ...people.places import AREA, BUILDING, HOME, SITE
 from ...text import rounded, tr
 from ..codes import class_corridor_m
 from ..corridor import Corridor
-from ..findings import PASS, REVIEW, Checked
-from ..results import GROUPING_M, Results
+from ..findings import GROUPING_M, PASS, REVIEW, Checked
+from ..results import Results
 from ..wording import told_apart
 
 CLASSES = Schema(

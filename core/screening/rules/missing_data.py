@@ -1,114 +1,74 @@
-"""What is not known is a finding, never a pass."""
+"""What is not known is a finding, never a pass: each gap that the audit of the data found."""
 
 from __future__ import annotations
 
-import numpy as np
-import shapely
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
-from ...geodata.features import polygonal
+from ...geodata.doubts import HAZARD, POPULATION, PROPOSALS, ROADS, ROUTE, SITES, Cause, Doubt
 from ...geodata.route import Stretch
 from ...geodata.tables import Schema, Table
-from ...text import rounded, tr
-from ..codes import farthest_code_distance_m
-from ..findings import REVIEW, Checked
-from ..results import GROUPING_M, Results
+from ...text import tr
+from ..findings import PASS, REVIEW, Checked, Finding
+from ..gaps import Gap
+from ..results import Results
 
 DATA_GAPS = Schema(
     "data_gaps",
-    "Missing population data",
+    "Missing or doubtful data",
     "MultiPolygon",
-    "Ground within the hazard's reach where the population data are absent or doubtful.",
-    {"message": (str, "What is wrong")},
+    "Ground and features within the hazard's reach where the data are absent or doubtful.",
+    {"message": (str, "What is wrong"), "cause": (str, "The kind of doubt")},
 )
 SCHEMAS = (DATA_GAPS,)
-RULE, POPULATION = "missing_data", "population"
+RULE = "missing_data"
+# Besides the rules that rest on people. Where the buildings stop, the sites and roads most likely stop too.
+_RESTING_ON = {
+    POPULATION: ("sensitive_site", "road"),
+    SITES: ("sensitive_site",),
+    ROADS: ("road",),
+    PROPOSALS: ("planning_advice",),
+}
+_SHORTEST_PASS_M = 1.0
 
 
 def check(results: Results) -> Checked:
     table = Table(DATA_GAPS)
-    checked = Checked(RULE, tr("RouteRisk's own check"), tables=[table])
-    study = results.study
-    absent = [
-        (
-            not results.has_people,
-            POPULATION,
-            tr(
-                "No population data were given, so nothing is known of who lives near the route. Add buildings, "
-                "census areas or a raster."
-            ),
-        ),
-        (
-            not study.sites,
-            "sites",
-            tr("No sites layer was given, so schools, hospitals, caravan parks and the like may be missed. Add one."),
-        ),
-        (not study.roads, "roads", tr("No roads layer was given, so people in vehicles are left out. Add one.")),
-        (
-            not all(hazard.is_complete for hazard in results.hazards.by_kind),
-            "hazard",
-            tr("The imported transect leaves some risk out; see the warnings. Ask for the whole of it."),
-        ),
-        (
-            results.risk.field.longest_reach_m == 0,
-            "hazard",
-            tr("The hazard data give no risk at all. Check the frequencies and distances."),
-        ),
-    ]
-    absent += [
-        (
-            True,
-            "hazard",
-            tr("Station {name} gives no risk at all. Check its frequencies and distances.").format(name=name),
-        )
-        for name in [station.name for station in results.hazards.stations if not station.hazard.reach_m][:1]
-    ]
-    for is_absent, subject, message in absent:
-        if is_absent:
-            checked.add(REVIEW, results.whole_route, message, subject=subject)
-    if not results.has_people:
-        return checked
-
-    reach_m = _telling_reach_m(results)
-    stations_m = [source.kernel.reach_m for source in results.risk.field.sources]
-    corridor = results.risk.field.ground_within([reach_m] * len(results.route.pipes), stations_m)
-    outside = tr(
-        "The population data do not cover all the ground within {reach} m of this stretch, so people there are left "
-        "out. Extend the data."
-    )
-    gaps = [(corridor.difference(results.population.coverage), outside.format(reach=rounded(reach_m, 2)))]
-    for gap in results.population.gaps:
-        if gap.shape is results.route.shape:
-            checked.add(REVIEW, results.whole_route, gap.message, subject=POPULATION)
-            continue
-        parts = shapely.get_parts(gap.shape)
-        shapely.prepare(corridor)
-        gaps.append((shapely.union_all(parts[shapely.intersects(corridor, parts)]).intersection(corridor), gap.message))
-    for shape, message in gaps:
-        if shape.area > 1.0:
-            table.add(polygonal(shape), message=message)
-            checked.notes.append(message)
-            for stretch in _beside(results, shape, reach_m):
-                checked.add(REVIEW, stretch, message, subject=POPULATION)
-    for station in results.hazards.stations:
-        if any(
-            shapely.distance(shape, shapely.Point(station.point)) < station.hazard.reach_m for shape in table.shapes
-        ):
-            message = tr("Within reach of station {name}, the population data are missing or doubtful. Check them.")
-            stretch = results.route.around(station.chainage_m, 25.0)
-            checked.add(REVIEW, stretch, message.format(name=station.name), subject=POPULATION)
+    checked = Checked(RULE, tr("RouteRisk's own check"), tables=[table], notes=list(results.audit.remarks))
+    checked.figures["data_read"] = results.audit.layers()
+    for gap in results.audit.gaps:
+        checked.add(REVIEW, gap.stretch, gap.message, subject=gap.subject, cause=gap.cause.value)
+        if not gap.ground.is_empty:
+            table.add(gap.ground, message=gap.message, cause=gap.cause.value)
     return checked
 
 
-def _telling_reach_m(results: Results) -> float:
-    """The distance that holds nearly all the risk and the codes' corridors. A long faint tail would outrun any data."""
-    reaches = [1.0, farthest_code_distance_m(results.hazards, results.assumptions)]
-    for transect in results.risk.field.transects:
-        distances, risks = transect.distances_m, transect.risks_per_yr
-        within = np.append(0, np.cumsum(np.diff(distances) * (risks[1:] + risks[:-1]) / 2))
-        reaches.append(distances[np.searchsorted(within, within[-1] * results.assumptions["people.covered_share"])])
-    return float(max(reaches))
+def earned(checked: Checked, gaps: Sequence[Gap]) -> Iterator[Finding]:
+    """A rule's findings, with each pass cut back to the stretches where the data that it rests on have no gap."""
+    doubtful = sorted(gap.stretch for gap in gaps if any(_undermines(doubt, checked) for doubt in gap.doubts))
+    for finding in checked.findings:
+        if finding.verdict != PASS:
+            yield finding
+        else:
+            for start, end in _outside((finding.from_m, finding.to_m), doubtful):
+                yield replace(finding, from_m=start, to_m=end)
 
 
-def _beside(results: Results, shape: shapely.Geometry, reach_m: float) -> list[Stretch]:
-    reached = shapely.union_all(shapely.buffer(shapely.get_parts(shapely.simplify(shape, 1.0)), reach_m + 2.0))
-    return results.route.merged(results.route.stretches_in(reached), GROUPING_M)
+def _undermines(doubt: Doubt, checked: Checked) -> bool:
+    if doubt.cause is Cause.NOT_GIVEN:  # The other rules know what the study lacks, and claim nothing about it.
+        return doubt.subject == POPULATION and checked.rests_on_people
+    if doubt.subject in (ROUTE, HAZARD) or checked.rule in _RESTING_ON[doubt.subject]:
+        return True
+    return checked.rests_on_people and doubt.subject != PROPOSALS
+
+
+def _outside(stretch: Stretch, others: Sequence[Stretch]) -> Iterator[Stretch]:
+    """The parts of a stretch that none of the others, which are in order, overlaps."""
+    start, end = stretch
+    for low, high in others:
+        if low < end and high > start:
+            if low - start >= _SHORTEST_PASS_M:
+                yield start, low
+            start = high
+    if start == stretch[0] or end - start >= _SHORTEST_PASS_M:
+        yield start, end

@@ -8,8 +8,8 @@ import shapely
 from ...geodata.features import polygonal
 from ...geodata.tables import Schema, Table
 from ...risk.contours import bands
-from ...study.parameters import parameters_of
 from ...text import per_year, tr
+from ..audit import stated_sensitivities
 from ..findings import FAIL, PASS, REVIEW, Checked
 from ..results import Results
 
@@ -56,7 +56,7 @@ def check(results: Results) -> Checked:
             zones.add(band, zone=row["zone"], level=row["from_per_yr"])
 
     for layer, features in zip(results.study.proposals, results.proposals):
-        given = features.numbers(layer.sensitivity_field, parameters_of(layer)["sensitivity"], "sensitivity")
+        given = stated_sensitivities(features, layer).values
         sensitivities = np.ceil(np.where(np.isnan(given), layer.sensitivity, given))
         nearest = route.nearest(features.shapes)
         for index, (shape, label) in enumerate(zip(features.shapes, features.named_or(layer.name_field, "name"))):

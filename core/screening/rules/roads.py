@@ -18,8 +18,8 @@ from ...risk.kernels import DAY_AND_NIGHT, Person, risk_kernel
 from ...risk.outcomes import Exposure, Harm
 from ...risk.transect import Transect, transect_of
 from ...text import scientific, some, tr
-from ..findings import PASS, REVIEW, Checked
-from ..results import GROUPING_M, Results
+from ..findings import GROUPING_M, PASS, REVIEW, Checked
+from ..results import Results
 
 ROAD_CLASSES = Schema(
     "road_classes",

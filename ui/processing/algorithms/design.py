@@ -225,11 +225,12 @@ class Mitigate(Designing):
             store.check_mitigated_folder(study, self._folder, self._study_file)
         advice = mitigate(study, listener)
         if self._folder is not None:
-            store.write_mitigated(advice, self._folder, feedback.pushWarning)
+            store.write_mitigated(advice, self._folder, self._tell)
         self._is_met = advice.summary["is_met"]
         return advice
 
     def process(self, given: Given, feedback: QgsProcessingFeedback) -> dict[str, Any]:
+        self._tell = feedback.pushWarning
         self._folder, file = self._path(given, "OUTPUT"), given.text("STUDY")
         self._study_file = Path(file) if file else None
         return {
