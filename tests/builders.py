@@ -49,6 +49,12 @@ def write_layer(path, shapes, crs=CRS, move=True, layer=None, **columns):
     return {"source": path.name}
 
 
+def write_table(path, **columns):
+    """A workbook."""
+    arrays = [np.array(values, dtype=object if isinstance(values[0], str) else float) for values in columns.values()]
+    pyogrio.raw.write(str(path), None, arrays, list(columns))
+
+
 class Site:
     """A folder in which a study is put together."""
 

@@ -7,6 +7,7 @@ from builders import block, line
 from routerisk.core.geodata.route_reader import read_route
 from routerisk.core.risk.footprint import Footprint
 from routerisk.core.risk.outcomes import Exposure, Harm, Hazard, Outcome
+from routerisk.core.screening.audit import audit_study
 
 DAY = (7.14 + 2.86) / 24
 
@@ -21,6 +22,10 @@ def complete(site):
     covered(site).set(mesh_m=20)
     site.add("roads", [line((0, 20_000), (100, 20_000))], highway=["primary"])
     return site.add("sites", [shapely.Point(0, 20_000)], amenity=["school"])
+
+
+def gaps(site):
+    return audit_study(site.study()).gaps
 
 
 def points(*places):

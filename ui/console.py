@@ -16,6 +16,7 @@ from ..core.progress import Listener
 from ..core.screening.assessment import Assessment
 from ..core.screening.findings import PASS
 from ..core.text import chainage, tr
+from .words import distances_text, units_of_results
 
 _FINDINGS_SHOWN = 12
 
@@ -63,11 +64,8 @@ def print_csv(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
 def print_assessment(assessment: Assessment) -> None:
     summary = assessment.summary
     print(f"{summary['name']}: {summary['headline']}" if summary["name"] else summary["headline"])
-    print(
-        tr("Separation distances, Type 1 / 2 / 3: {} / {} / {} m").format(
-            *(round(m) for m in summary["separation_m"].values())
-        )
-    )
+    distances = distances_text(summary["separation_m"].values(), units_of_results(summary))
+    print(tr("Separation distances, Type 1 / 2 / 3: {distances}").format(distances=distances))
     open_findings = [finding for finding in assessment.findings if finding.verdict != PASS]
     for finding in open_findings[:_FINDINGS_SHOWN]:
         lead = f"  {finding.verdict:6} {chainage(finding.from_m, finding.to_m):17}"

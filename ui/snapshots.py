@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Callable
 
 import shapely
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsCoordinateTransformContext,
     QgsExpression,
     QgsExpressionContext,
     QgsExpressionContextUtils,
@@ -26,11 +28,15 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from ..core.errors import InputError
+from ..core.geodata.file_facts import with_file_facts
+from ..core.geodata.point_tables import MOST_TABLE_BYTES
 from ..core.progress import SILENT, Progress
 from ..core.study.files import parse_study
 from ..core.study.layers import Layer, Snapshot
 from ..core.study.model import Study
+from ..core.study.typed_files import Sheet
 from ..core.text import tr
+from .transformations import chosen_transformations, crs_text
 
 # In place of `source`, a layer's entry in a study's data may hold this key.
 QGIS_LAYER = "qgis_layer"
@@ -43,11 +49,21 @@ _LEAST_SHARE_READ = 0.9
 class FeatureCopy:
     """Made on the main thread, where QGIS copies the layer's state. Any thread may then `read` it."""
 
-    def __init__(self, source: Any, name: str, described_by: Any, keeps: Condition | None = None) -> None:
-        """`described_by` is the layer or feature source that has the fields and the CRS."""
+    def __init__(
+        self,
+        source: Any,
+        name: str,
+        described_by: Any,
+        keeps: Condition | None = None,
+        layer: QgsVectorLayer | None = None,
+    ) -> None:
+        """`described_by` has the fields and the CRS. `layer` is the one that the features are from, if it is known."""
         self._source, self._name, self._keeps = source, name, keeps
         self._fields: list[str] = described_by.fields().names()
-        self._crs = crs_text(described_by.sourceCrs())
+        self.crs: QgsCoordinateReferenceSystem = described_by.sourceCrs()
+        self._crs = crs_text(self.crs)
+        self._file, self._layer_name = (None, None) if layer is None else (file_of(layer), layer_name_of(layer))
+        self._text_file = None if layer is None else _text_file_of(layer)
         self._count = described_by.featureCount()
 
     @classmethod
@@ -55,7 +71,7 @@ class FeatureCopy:
         if not layer.isValid():
             raise InputError(tr("QGIS cannot find the data of the layer {layer}.").format(layer=layer.name()))
         keeps = Condition(layer, expression) if expression else None
-        return cls(QgsVectorLayerFeatureSource(layer), layer.name(), layer, keeps)
+        return cls(QgsVectorLayerFeatureSource(layer), layer.name(), layer, keeps, layer)
 
     def read(self, progress: Progress = SILENT) -> Snapshot:
         ids, wkb, rows, seen = [], [], [], 0
@@ -77,8 +93,20 @@ class FeatureCopy:
                     "of it."
                 ).format(seen=seen, count=self._count, layer=self._name)
             )
-        columns = {name: [_plain(row[index]) for row in rows] for index, name in enumerate(self._fields)}
-        return Snapshot(self._name, self._crs, ids, wkb, columns)
+        columns = {name: [plain_value(row[index]) for row in rows] for index, name in enumerate(self._fields)}
+        snapshot = Snapshot(self._name, self._crs, ids, wkb, columns, self._dropped_rows(seen))
+        return snapshot if self._file is None else with_file_facts(snapshot, self._file, None, self._layer_name)
+
+    def _dropped_rows(self, seen: int) -> list[str]:
+        """QGIS leaves out the rows of a text file whose coordinates it cannot read, and says so only in its log."""
+        sheet = None
+        with suppress(InputError):
+            if self._text_file is not None:
+                sheet = Sheet.open(self._text_file, lambda cells: self._fields[0] in cells, None, MOST_TABLE_BYTES)
+        if sheet is None or len(sheet.rows) <= seen:
+            return []
+        message = tr("{layer} lists {stated} features, but only {count} can be read. The rest are left out.")
+        return [message.format(layer=self._name, stated=len(sheet.rows), count=seen)]
 
 
 class Condition:
@@ -95,7 +123,7 @@ class Condition:
         value = self._expression.evaluate(self._context)
         if self._expression.hasEvalError():
             raise self._error()
-        return bool(_plain(value))
+        return bool(plain_value(value))
 
     def _error(self) -> InputError:
         reason = self._expression.parserErrorString() or self._expression.evalErrorString()
@@ -110,22 +138,31 @@ class PendingStudy:
     """A study whose data are checked, and whose features are yet to be read. Raises InputError.
 
     `find` turns the value under QGIS_LAYER, and the entry's filter, into a FeatureCopy or a raster layer.
+    The datum transformations that `context` holds for those layers are added to the study's.
     """
 
     def __init__(
-        self, data: Mapping[str, Any], find: Callable[[Any, str | None], FeatureCopy | QgsRasterLayer]
+        self,
+        data: Mapping[str, Any],
+        find: Callable[[Any, str | None], FeatureCopy | QgsRasterLayer],
+        context: QgsCoordinateTransformContext,
     ) -> None:
         self._copies: dict[str, FeatureCopy] = {}
+        systems = []
 
         def as_file(entry: dict[str, Any]) -> dict[str, Any]:
             found = find(entry.pop(QGIS_LAYER), entry.get("filter"))
+            systems.append(found.crs if isinstance(found, FeatureCopy) else found.crs())
             if not isinstance(found, FeatureCopy):
                 return {**entry, **raster_entry(found)}
             name = f"{QGIS_LAYER}_{len(self._copies)}"
             self._copies[name] = found
             return {**entry, "source": name}
 
-        self.unread = parse_study(with_entries(data, QGIS_LAYER, as_file))
+        files = with_entries(data, QGIS_LAYER, as_file)
+        chosen = chosen_transformations(context, systems)
+        self.transformations = [*chosen, *(item for item in files.get("transformations") or () if item not in chosen)]
+        self.unread = parse_study({**files, "transformations": self.transformations})
 
     def read(self, progress: Progress = SILENT) -> Study:
         """Safe in any thread."""
@@ -169,19 +206,25 @@ def file_of(layer: Any) -> Path | None:
     return path.resolve() if path.name and path.exists() else None
 
 
+def layer_name_of(layer: Any) -> str | None:
+    """Its name inside its file."""
+    return QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("layerName") or None
+
+
+def _text_file_of(layer: QgsVectorLayer) -> Path | None:
+    """The CSV file that a layer shows in full."""
+    if layer.providerType() != "delimitedtext" or layer.subsetString():
+        return None
+    return Path(QgsProviderRegistry.instance().decodeUri("delimitedtext", layer.source())["path"])
+
+
 def as_geometry(shape: shapely.Geometry) -> QgsGeometry:
     geometry = QgsGeometry()
     geometry.fromWkb(shapely.to_wkb(shape))
     return geometry
 
 
-def crs_text(crs: QgsCoordinateReferenceSystem) -> str:
-    if not crs.isValid():
-        return ""
-    return crs.authid() if crs.authid().startswith(("EPSG:", "ESRI:")) else crs.toWkt()
-
-
-def _plain(value: Any) -> Any:
+def plain_value(value: Any) -> Any:
     """NULL becomes None."""
     if value is None or isinstance(value, (str, int, float)):
         return value

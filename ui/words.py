@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ..core.errors import InputError
 from ..core.study.parameters import Parameter, Place
-from ..core.text import tr
+from ..core.study.quantities import amount_shown, unit_shown
+from ..core.text import grouped, rounded, tr
 
 
 def as_text(value: Any) -> str:
@@ -60,6 +62,25 @@ def help_of(parameter: Parameter) -> str:
     return "\n".join(lines)
 
 
+def distances_text(distances_m: Iterable[float], system: str) -> str:
+    """Some distances, to three figures, in a study's `units`.
+
+    >>> distances_text([890.4, 1561], "metric"), distances_text([100], "us")
+    ('890 / 1,560 m', '328 ft')
+    """
+    numbers = (rounded(round(amount_shown(each, "m", system))) for each in distances_m)
+    return f"{' / '.join(numbers)} {tr(unit_shown('m', system))}"
+
+
+def length_text(length_m: float, system: str) -> str:
+    """A route's length, in km or miles."""
+    return f"{grouped(amount_shown(length_m / 1000, 'km', system), '.2f')} {tr(unit_shown('km', system))}"
+
+
+def units_of_results(summary: Mapping[str, Any]) -> str:
+    return summary.get("units", "metric")
+
+
 def choice_name(choice: str) -> str:
     names = {
         "natural-gas": tr("Natural gas"),
@@ -71,6 +92,7 @@ def choice_name(choice: str) -> str:
         "block_valve": tr("Block valve"),
         "metering_station": tr("Metering station"),
         "raster": tr("Raster"),
+        "grid": tr("Census grid, as cell centres"),
         "per_cell": tr("People per cell"),
         "per_ha": tr("People per ha"),
         "per_km2": tr("People per km²"),

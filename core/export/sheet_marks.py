@@ -12,6 +12,7 @@ import shapely
 
 from ..geodata.tables import Schema, Table
 from ..screening.findings import FAIL, PASS, worst
+from ..study.quantities import amount_shown, unit_shown
 from ..text import chainage, tr
 from .palette import INK, VERDICT_COLOURS, WHITE, verdict_title
 from .sheets import USED_WIDTH, Frame, Run, Sheet
@@ -92,9 +93,10 @@ def band(stored: StoredResults, sheets: Sequence[Sheet], frame: Frame) -> Table:
     """`frame` is the band's own. Its cells lie round each sheet's centre, so the same turn and scale show them."""
     table, height = Table(BAND), frame.metres(frame.height_mm / 4)
     edge, letter = frame.metres(frame.width_mm / 2), _LETTER * height
+    units = stored.summary.get("units", "metric")
     rows = {
         tr("km"): [],
-        tr("Wall, mm"): _walls(stored),
+        tr("Wall, {unit}").format(unit=tr(unit_shown("mm", units))): _walls(stored, units),
         tr("Class"): _classes(stored),
         tr("Verdict"): _verdicts(stored, frame.metres(0.8)),
     }
@@ -135,11 +137,11 @@ def _across(sheet: Sheet, half_m: float) -> Callable[[float], float]:
     return lambda at_m: float(np.interp(at_m, chainages, xs))
 
 
-def _walls(stored: StoredResults) -> list[Span]:
-    spans = [
-        (row["from_m"], row["to_m"], tr("not given") if row["wall_mm"] is None else f"{row['wall_mm']:g}", "")
-        for row in stored.table("route").rows
-    ]
+def _walls(stored: StoredResults, units: str) -> list[Span]:
+    def text_of(wall_mm: float | None) -> str:
+        return tr("not given") if wall_mm is None else f"{round(amount_shown(wall_mm, 'mm', units), 3):g}"
+
+    spans = [(row["from_m"], row["to_m"], text_of(row["wall_mm"]), "") for row in stored.table("route").rows]
     return [(*span[:3], grey) for span, grey in zip(_joined(spans), itertools.cycle(_GREYS))]
 
 

@@ -76,7 +76,14 @@ def _reads_back(path: str, name: str, count: int, crs: str) -> bool:
 
 
 def write_snapshot(path: Path, name: str, snapshot: Snapshot) -> None:
-    """A GeoPackage layer that reads back as the snapshot, with the same feature ids where a file can hold them."""
+    """A GeoPackage layer that reads back as the snapshot, with the same feature ids where a file can hold them.
+
+    What the snapshot lost is written as a feature with no shape, so that it is still doubted.
+    """
+    if snapshot.losses:
+        blank = {field: [*values, None] for field, values in snapshot.columns.items()}
+        ids = [*snapshot.ids, max(snapshot.ids, default=0) + 1]
+        snapshot = Snapshot(snapshot.name, snapshot.crs, ids, [*snapshot.wkb, None], blank)
     columns: dict[str, tuple[type, Sequence[Any]]] = {}
     for field, values in snapshot.columns.items():
         kinds = {type(value) for value in values if value is not None}

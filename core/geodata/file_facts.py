@@ -30,15 +30,15 @@ _KML_TAGS = re.compile(
 )
 
 
-def with_file_facts(snapshot: Snapshot, source: Path, dataset: str, name: str | None) -> Snapshot:
+def with_file_facts(snapshot: Snapshot, source: Path, dataset: str | None, name: str | None) -> Snapshot:
     """The features of the layer `name`, with their codes spelt out and any loss noted.
 
-    `dataset` is what GDAL opens, which may be inside `source`. A code becomes text such as "6.4 mm [20]".
+    `dataset` is what GDAL opens, if that is inside `source`. A code becomes text such as "6.4 mm [20]".
     """
     columns = dict(snapshot.columns)
-    for field, meanings in _domains(source, dataset, name).items():
+    for field, meanings in _domains(source, dataset or str(source), name).items():
         if field in columns:
-            columns[field] = np.array([_decoded(value, meanings) for value in columns[field]], dtype=object)
+            columns[field] = [_decoded(value, meanings) for value in columns[field]]
     losses = list(snapshot.losses)
     nested = _nested_folders(source, name) if source.suffix.lower() in (".kml", ".kmz") else []
     if nested:

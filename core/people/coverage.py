@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 import shapely
 from scipy.spatial import Delaunay, QhullError
 
-from ..arrays import Floats, Objects
+from ..arrays import Floats, Ints, Objects
 from ..geodata.doubts import Cause
 from ..geodata.features import Features
 from ..study.methods import Assumptions
@@ -25,23 +27,23 @@ def ground_of_areas(shapes: Objects) -> shapely.Geometry:
 def ground_among(shapes: Objects, assumptions: Assumptions) -> shapely.Geometry:
     """The ground that buildings or outlines give evidence of: a margin round them, and the narrow gaps between them.
 
-    A gap is narrow if no empty circle wider than `people.widest_empty_m` fits in it. That follows a winding border
-    and leaves out a missing tile, which a convex hull does not.
+    A gap is narrow if the widest empty circle in it is not much wider than is usual in that layer. That follows a
+    winding border and leaves out a missing tile, which a convex hull does not.
     """
     margin_m, bounds = assumptions["people.extent_margin_m"], shapely.bounds(shapes)
     is_large = (bounds[:, 2:] - bounds[:, :2]).max(axis=1) > _THINNED_TO_M
     outlines = shapely.get_coordinates(shapely.segmentize(shapes[is_large], 5 * _THINNED_TO_M))
     points = np.vstack([(bounds[~is_large, :2] + bounds[~is_large, 2:]) / 2, outlines])
     points = points[np.unique(np.floor(points / _THINNED_TO_M) @ (1, 1j), return_index=True)[1]]
-    triangles = _narrow_triangles(points, assumptions["people.widest_empty_m"])
+    triangles = _narrow_triangles(points, assumptions["people.empty_ground"])
     between = shapely.coverage_union_all(shapely.polygons(points[triangles])) if len(triangles) else None
     alone = shapely.points(np.delete(points, triangles.ravel(), axis=0))
     parts = np.concatenate([shapely.get_parts(between), alone, shapes[is_large]])
     return shapely.union_all(shapely.buffer(parts, max(margin_m, 0.01), quad_segs=8))
 
 
-def _narrow_triangles(points: Floats, widest_m: float) -> np.ndarray:
-    """The Delaunay triangles, as indices of their corners, whose empty circle is no wider than that."""
+def _narrow_triangles(points: Floats, widest: Mapping[str, float]) -> Ints:
+    """The Delaunay triangles, as indices of their corners, whose empty circle is no wider than is allowed."""
     try:
         triangles = Delaunay(points - points.mean(axis=0)).simplices
     except (QhullError, ValueError):  # Too few points, or all in a line.
@@ -49,7 +51,14 @@ def _narrow_triangles(points: Floats, widest_m: float) -> np.ndarray:
     corners = points[triangles] @ (1, 1j)
     sides = corners - np.roll(corners, 1, axis=1)
     twice_areas = np.abs((sides[:, 0].conj() * sides[:, 1]).imag)
-    return triangles[np.abs(sides).prod(axis=1) <= widest_m * twice_areas]
+    widths_m = np.abs(sides).prod(axis=1) / np.maximum(twice_areas, 1e-9)
+    possible = np.flatnonzero(widths_m <= widest["most_m"])
+    possible = possible[np.argsort(widths_m[possible])]
+    if not len(possible):
+        return triangles[possible]
+    ground = np.cumsum(twice_areas[possible])
+    usual_m = widths_m[possible[np.searchsorted(ground, ground[-1] / 2)]]  # Half the ground is in narrower gaps.
+    return triangles[possible[widths_m[possible] <= max(widest["times_usual"] * usual_m, widest["least_m"])]]
 
 
 def doubt_short_layers(layers: list[Features], places: Places, margin_m: float) -> None:

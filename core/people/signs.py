@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import compress
 
 import numpy as np
 import shapely
@@ -22,6 +23,7 @@ from .stated import PEOPLE, read_stated
 
 _STEP_M = 50.0  # Streets and land are sampled this far apart.
 _AROUND_M, _HOMES_WITHIN_M = 100.0, 150.0  # Each sample stands for the sign within the first, and homes in the second.
+_ROUNDED_UP = 0.7  # So that even a short close or a small plot should have one building.
 _SERVING_HOMES = ("school", "retail", "assembly")  # The occupancies of sites that stand where people live.
 _LONE_SITE_M, _SITES_TOGETHER_M = 1000.0, 300.0
 
@@ -83,9 +85,12 @@ def doubt_unmapped_homes(
     streets = _along(parts_of(streets[vicinity.may_touch(streets)], LINES)[0])
     land = np.array(signs.land, dtype=object)
     land = _across(land[vicinity.may_touch(land)])
-    named = [(shape, name) for shape, name, fewest in signs.places if mapped.lacks_in(shape, fewest)]
-    sites = places.only((places.kinds == SITE) & np.isin(places.occupancy, _SERVING_HOMES))
-    lonely = mapped.lacks_near(shapely.get_coordinates(sites.points))
+    near = compress(signs.places, vicinity.may_touch(np.array([place[0] for place in signs.places], dtype=object)))
+    named = [(shape, name) for shape, name, fewest in near if mapped.lacks_in(shape, fewest)]
+    sites = places.only(places.kinds == SITE)
+    sites = sites.only(np.isin(sites.occupancy, _SERVING_HOMES))
+    around = shapely.buffer(sites.points, _SITES_TOGETHER_M, quad_segs=4)
+    lonely = mapped.lacks_near(shapely.get_coordinates(sites.points)) & vicinity.may_touch(around)
     found = [
         (
             tr("Few or no homes are mapped at a named place."),
@@ -104,7 +109,7 @@ def doubt_unmapped_homes(
         ),
         (
             tr("A school, shop or hall has no home mapped near it."),
-            shapely.buffer(sites.points[lonely], _AROUND_M, quad_segs=4),
+            around[lonely],
             list(sites.names[lonely]),
         ),
     ]
@@ -145,7 +150,7 @@ class _Mapped:
             return np.empty(0, dtype=object)
         expected = _sums_near(cKDTree(samples), amounts * buildings_each, samples, _AROUND_M)
         found = _sums_near(self._tree, self._worth, samples, _HOMES_WITHIN_M)
-        points = shapely.points(samples[found < np.floor(expected)])
+        points = shapely.points(samples[found < np.floor(expected + _ROUNDED_UP)])
         return shapely.buffer(points[~self._is_settled(points, _STEP_M / 2)], _STEP_M * 0.6, cap_style="square")
 
     def lacks_in(self, ground: shapely.Geometry, fewest: float) -> bool:

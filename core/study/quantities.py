@@ -55,7 +55,7 @@ _OFFERED = {
     "MPa": ("psi", "ksi"),
     "": ("%",),
 }
-US_UNITS = {"mm": "in", "m": "ft", "km": "mi", "barg": "psig", "°C": "°F", "MPa": "psi"}
+_US_UNITS = {"mm": "in", "m": "ft", "km": "mi", "barg": "psig", "°C": "°F", "MPa": "psi"}
 _FRACTION = re.compile(r"(?:(\d+)[- ]+)?(\d+) ?[/⁄] ?([1-9]\d*)(?![\d.,])")
 _FEET_AND_INCHES = re.compile(r"""(\d+) ?['′][ -]?(\d\d?(?:\.\d+)?) ?(?:"|”|′′)""")
 _TIMES_TEN = re.compile(r"\s*[x×*]\s*10\^?(?=[-+]\d)")
@@ -125,6 +125,16 @@ def converted(value: float, unit: str, other: str) -> float:
     """
     factor, offset = _conversion(_unit_text(other), unit)
     return (value - offset) / factor
+
+
+def unit_shown(unit: str, system: str) -> str:
+    """What stands for one of our units when a study's `units` are `system`."""
+    return _US_UNITS.get(unit, unit) if system == "us" else unit
+
+
+def amount_shown(value: float, unit: str, system: str) -> float:
+    """A value in the unit that `unit_shown` gives."""
+    return converted(value, unit, unit_shown(unit, system))
 
 
 def decimal_mark_of(cells: Iterable[str]) -> str:

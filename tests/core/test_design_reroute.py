@@ -227,6 +227,18 @@ def test_ground_without_data_is_not_taken_for_empty(site):
     assert advice.summary["routes"][0]["no_data_m"] == 0
 
 
+@pytest.mark.parametrize("unknown_per_ha", [0, 0.5])
+def test_no_gain_is_found_on_ground_without_data(site, unknown_per_ha):
+    """A town closes the north, and the data stop just out of reach to the south."""
+    homes = [(x, y) for x in (800, 1000, 1200) for y in range(60, 3000, 150)]
+    site = hamlet(site, homes, [100] * len(homes), unknown_per_ha=unknown_per_ha)
+    site.data["population"][0]["default_use"] = "flats"
+    assert lines_of(asking(site))[0].bounds[1] < -130
+    advice = asking(site.set(coverage=site.layer([block(-9000, -210, 20000, 9000)])))
+    assert all(route["no_data_m"] == 0 for route in advice.summary["routes"])
+    assert lines_of(advice)[0].bounds[1] > -30
+
+
 def test_a_route_that_harms_nobody_stands(site):
     advice = asking(hamlet(site, [(1000, 900)]))
     assert advice.summary["routes"] == []

@@ -1,5 +1,6 @@
 """The same two houses and the same line, in every file that designers bring."""
 
+import gzip
 import json
 import random
 import struct
@@ -9,14 +10,28 @@ import numpy as np
 import pyogrio
 import pytest
 import shapely
-from builders import CRS, ORIGIN, Site, block, doubts, line, people_of, remarks, reprojected, said, write_layer
+from builders import (
+    CRS,
+    ORIGIN,
+    Site,
+    block,
+    doubts,
+    line,
+    people_of,
+    placed,
+    remarks,
+    reprojected,
+    said,
+    write_layer,
+    write_table,
+)
 from fuzzing import fuzzed_bytes, outcomes
 
 from routerisk.core.errors import InputError
 from routerisk.core.geodata import vector_files
-from routerisk.core.geodata.features import POINTS, read_features
+from routerisk.core.geodata.features import POINTS, POLYGONS, read_features
 from routerisk.core.people.buildings import PEOPLE
-from routerisk.core.study.layers import Layer
+from routerisk.core.study.layers import Layer, Snapshot
 
 HOUSES = [block(1000, 50, 10, 10), block(2000, -90, 10, 10)]
 CENTRES = np.array([(1005, 55), (2005, -85)])
@@ -314,3 +329,92 @@ def test_fuzzed_csv_points(tmp_path):
     texts = ("x;y;people\n501005,5;5500055;3\n502005;5499915;4,5\n", 'WKT,people\n"POINT (1 2)",3\nPOINT (3 4),4.5\n')
     files = [data for text in texts for data in fuzzed_bytes(random.Random(4), text, 120)]
     assert outcomes(read_points, files) == {"read", "refused"}
+
+
+def test_a_workbook(site):
+    write_table(site.folder / "a.xlsx", X=CENTRES[:, 0] + ORIGIN[0], Y=CENTRES[:, 1] + ORIGIN[1], People=[3, 4.5])
+    check_houses(read(site, "a.xlsx", crs=CRS))
+
+
+def test_of_two_pairs_of_coordinates_those_that_suit_the_crs_are_read(site):
+    rows = [
+        f"{x},{y},{point.y!r},{point.x!r},{people}\n"
+        for (x, y), point, people in zip(CENTRES + ORIGIN, reprojected(shapely.points(CENTRES), "EPSG:4326"), (3, 4.5))
+    ]
+    (site.folder / "a.csv").write_text("X_COORDINATE,Y_COORDINATE,LATITUDE,LONGITUDE,people\n" + "".join(rows))
+    for crs in (CRS, "EPSG:4326"):
+        check_houses(read(site, "a.csv", crs=crs))
+
+
+def test_an_arc_in_wkt(site):
+    (site.folder / "a.csv").write_text('WKT\n"CIRCULARSTRING(500000 5500000,501000 5501000,502000 5500000)"\n')
+    assert site.set(route={"source": "a.csv", "crs": CRS}).read_route()[0].length_m == pytest.approx(
+        np.pi * 1000, rel=1e-3
+    )
+
+
+@pytest.mark.parametrize("name", ["a.gpkg.gz", "a.geojson.gz", "a.csv.gz", "lines.csv.gz", "a.csv.zip", "a.gdb.zip"])
+def test_a_packed_layer(site, name):
+    plain, crs = site.folder / name.rsplit(".", 1)[0], None
+    if name.startswith("lines"):
+        pairs = zip(reprojected(HOUSES, "EPSG:4326"), (3, 4.5))
+        features = ({"type": "Feature", "properties": {"people": n}, "geometry": s.__geo_interface__} for s, n in pairs)
+        plain.write_text("\n".join(map(json.dumps, features)))
+    elif plain.suffix == ".csv":
+        plain.write_text("x,y,people\n501005,5500055,3\n502005,5499915,4.5\n")
+        crs = CRS
+    else:
+        kind = {"driver": "OpenFileGDB"} if plain.suffix == ".gdb" else {}
+        wkb = shapely.to_wkb([placed(house) for house in HOUSES])
+        pyogrio.raw.write(str(plain), wkb, [np.array([3, 4.5])], ["people"], crs=CRS, geometry_type="Polygon", **kind)
+    if name.endswith(".gz"):
+        (site.folder / name).write_bytes(gzip.compress(plain.read_bytes()))
+    else:
+        name = "export.zip"
+        with zipfile.ZipFile(site.folder / name, "w") as packed:
+            for part in plain.glob("*") if plain.is_dir() else [plain]:
+                packed.write(part, f"data/{part.relative_to(site.folder)}")
+    check_houses(read(site, name, crs=crs))
+
+
+def test_a_multipatch_gives_its_footprint_and_its_height(site):
+    """A TIN of a floor and a roof, 36 m apart, over 40 m by 25 m."""
+    corners = np.array([(0, 0), (40, 0), (40, 25), (0, 25)]) + ORIGIN
+    rings = [[(*corners[n], z) for n in ring] for z in (100, 136) for ring in ((0, 1, 2, 0), (0, 2, 3, 0))]
+    faces = b"".join(struct.pack("<BIII12d", 1, 1017, 1, 4, *np.ravel(ring)) for ring in rings)
+    snapshot = Snapshot("Solids", CRS, [1], [struct.pack("<BII", 1, 1016, 4) + faces], {})
+    features = read_features(Layer(site.folder, snapshot=snapshot), [POINTS, POLYGONS])
+    assert (features.shapes[0].area, features.column("3D height").tolist(), features.notes) == (1000, [36], [])
+
+
+def test_a_folder_inside_the_one_that_is_read_is_not_lost_in_silence(site):
+    def mark(house):
+        return f"<Placemark><Point>{coordinates(house.centroid)}</Point></Placemark>"
+
+    (site.folder / "a.kml").write_text(kml(mark(HOUSES[0]), f"<Folder><name>East</name>{mark(HOUSES[1])}</Folder>"))
+    assert said(doubts(read(site, "a.kml", layer="Options", people_field=None)), "other folders", "(East)")
+    assert not doubts(read(site, "a.kml", layer="East", people_field=None), "lost")
+
+    (site.folder / "tiles" / "east").mkdir(parents=True)
+    write_layer(site.folder / "tiles" / "west.shp", HOUSES[:1], people=[3])
+    write_layer(site.folder / "tiles" / "east" / "east.shp", HOUSES[1:], people=[4])
+    with pytest.raises(InputError, match=r"several layers.*east, west"):
+        read(site, "tiles")
+    assert read(site, "tiles", layer="east").people_read == 4
+
+
+@pytest.mark.parametrize(
+    ("name", "advice"),
+    [
+        ("a.parquet", "Save it as a GeoPackage"),
+        ("a.dwg", "Save it as DXF"),
+        ("a.7z", "Unpack it"),
+        ("a.xls", "Save it as .xlsx"),
+        ("a.xlsx", "Save the sheet as CSV"),
+        ("a.gpkg.gz", "save it from there as a GeoPackage"),
+    ],
+)
+def test_a_format_that_cannot_be_read_says_what_to_save_it_as(site, name, advice):
+    (site.folder / name).write_bytes(b"PAR1\0\1\2PAR1")
+    with pytest.raises(InputError, match=advice):
+        read(site, name)

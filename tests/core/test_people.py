@@ -162,7 +162,7 @@ def test_a_layer_nowhere_near_the_route(site):
 
 def test_a_stray_building_does_not_stretch_the_ground_that_is_covered(site):
     coverage = people_of(site.people([*row_of(3), block(300_000, 100, 9, 9)])).coverage
-    assert shapely.intersects(coverage, placed(shapely.MultiPoint([(100, 0), (3000, 0)])).geoms).tolist() == [
+    assert shapely.intersects(coverage, placed(shapely.MultiPoint([(100, 50), (3000, 0)])).geoms).tolist() == [
         True,
         False,
     ]

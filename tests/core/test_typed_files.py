@@ -218,3 +218,25 @@ def test_fuzzed_tables(tmp_path, key):
 def test_fuzzed_quantities():
     texts = (data.decode(errors="replace") for data in fuzzed_bytes(random.Random(3), "1,234.5e1 mm", 2000))
     assert outcomes(lambda text: Parameter("", unit="mm").read(text, Place()), texts) == {"read", "refused"}
+
+
+def test_a_calm_row_is_shared_among_the_directions(site):
+    (site.folder / "rose.csv").write_text("direction,percent\nN,20\nE,20\nS,25\nW,25\nCalm,10\n")
+    assert [each.probability for each in site.set(wind_rose="rose.csv").study().wind_rose] == pytest.approx(
+        [0.225, 0.225, 0.275, 0.275]
+    )
+
+
+def test_two_scenarios_of_one_name_never_become_one(site):
+    def scenarios(heading, *cells):
+        rows = "".join(f"fire,{cell},1e-6,{distance},1\n" for cell, distance in zip(cells, (150, 200)))
+        (site.folder / "s.csv").write_text(f"name,{heading},frequency_per_km_yr,distance_m,harm\n{rows}")
+        return [each.name for each in site.set(hazard={"scenarios": "s.csv"}).study().hazard.scenarios]
+
+    assert scenarios("Weather", "D5", "F2") == ["fire D5", "fire F2"]
+    assert scenarios("hole_mm", "25", "100") == ["fire 25", "fire 100"]
+    assert (
+        scenarios("weather", "D5", "") == scenarios("note", "near", "far") == scenarios("kW/m2", "35", "12") == ["fire"]
+    )
+    with pytest.raises(InputError, match="the column 'Wetterlage' is not read, and differs among the rows of 'fire'"):
+        scenarios("Wetterlage", "D5", "F2")

@@ -61,10 +61,11 @@ def geometry(shape):
 
 
 def village_scene():
-    """A 4 km route, 100 m from a village of 200, with empty houses far out to give the data an extent."""
+    """A 4 km route, 100 m from a village of 200, with empty houses far out and a boundary round them."""
     route = memory_layer("Pipeline route", [line((0, 0), (2000, 0), (4000, 0))], name=["Main"])
     houses = [block(1900 + 40 * (n % 5), 100 + 40 * (n // 5), 10, 10) for n in range(20)]
     corners = [block(x, y, 10, 10) for x in (-2000, 6000) for y in (-3000, 3000)]
+    memory_layer("Boundary", [block(-2000, -3000, 8010, 6010)])
     return route, memory_layer("Buildings", houses + corners, residents=[10] * 20 + [0] * 4)
 
 

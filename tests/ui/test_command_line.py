@@ -5,7 +5,7 @@ import signal
 import time
 
 import pytest
-from builders import GAS, chord_risk, disc, line
+from builders import GAS, block, chord_risk, disc, line
 
 from routerisk.ui.cli import main
 
@@ -42,7 +42,7 @@ def test_distances_keep_a_name_from_being_a_formula(site, command):
         ("run", {"route": None}, "has no route"),
         ("run", {"route": {"source": "absent.shp"}}, "absent.shp does not exist"),
         ("run", {"route": {"source": "input.json"}}, "Cannot read input.json as a vector layer"),
-        ("run", {"route": {"source": "."}}, "Cannot read"),
+        ("run", {"route": {"source": "empty"}}, "Cannot read"),
         ("run", {"route": {"source": "layer1.gpkg", "filter": "((("}}, "cannot be applied"),
         ("run", {"population": [{"source": "input.json", "kind": "raster", "unit": "per_ha"}]}, "as a raster"),
         ("run", {"mesh_m": 0.5, "hazard": {"scenarios": [disc(20_000)]}}, "Set the mesh to"),
@@ -57,6 +57,7 @@ def test_distances_keep_a_name_from_being_a_formula(site, command):
 )
 def test_bad_input_exits_2_with_one_message(site, command, name, change, words):
     more = ("--out", site.folder / "out") if name == "run" else ()
+    (site.folder / "empty").mkdir()
     status, out, errors = command(name, site.set(**change).save(), *more)
     assert (status, out, len(errors.splitlines())) == (2, "", 1)
     assert errors.startswith("routerisk: ")
@@ -82,3 +83,9 @@ def test_a_request_to_terminate_stops_cleanly(site, command, monkeypatch):
     )
     assert (status, errors) == (130, "routerisk: stopped. Earlier results are unchanged.\n")
     assert list((site.folder / "out").iterdir()) == []
+
+
+def test_check_lists_what_was_read_and_the_doubts(site, command):
+    status, out, _ = command("check", site.people([block(2000, 50, 10, 10)], [0], building=["house"]).save())
+    assert status == 0
+    assert "People ← people" in out and "Count not known. layer2.gpkg: people is 0" in out

@@ -149,6 +149,7 @@ def test_each_tool_runs_from_processing(plugin, project, tmp_path):
     (tmp_path / "disc.json").write_text(json.dumps({"hazard": HAZARD, "mesh_m": 40}))
     inputs = {
         "ROUTE": route,
+        "COVERAGE": project.mapLayersByName("Boundary")[0],
         "BUILDINGS": buildings,
         "BUILDINGS_PEOPLE": "residents",
         "STUDY": str(tmp_path / "disc.json"),

@@ -76,11 +76,12 @@ def test_cancel_leaves_the_earlier_results(ready, qtbot, held):
 def test_bad_input_gets_one_message_and_leaves_the_earlier_results(ready, qtbot, project):
     folder = press_run(qtbot, ready).folder
     before = files_in(folder)
-    project.mapLayersByName("Buildings")[0].dataProvider().changeAttributeValues({3: {0: -5}})
+    project.mapLayersByName("Buildings")[0].dataProvider().renameAttributes({0: "other"})
+    project.mapLayersByName("Buildings")[0].updateFields()
     qtbot.mouseClick(ready.run_button, LEFT)
     wait_for_job(qtbot, ready.workspace)
     (message,) = ready.workspace.iface.messages
-    assert "Buildings, feature 3" in message
+    assert "Buildings has no field 'residents'" in message
     assert files_in(folder) == before and result_layers(project)["route"].isValid()
 
 

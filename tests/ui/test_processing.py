@@ -200,3 +200,12 @@ def test_one_algorithm_feeds_another_in_a_model(plugin, inputs, project):
     )
     assert children["buffers"]["SEPARATION_1"] == children["developments"]["SEPARATION_1"]
     assert children["buffers"]["EXPECTED_CASUALTIES"] > 0
+
+
+def test_the_data_can_be_checked_alone_with_a_field_s_unit(call, inputs, project):
+    route = memory_layer("Line", [line((0, 0), (4000, 0))], P=[1000])
+    more = {"ROUTE": route, "PRESSURE_BARG_FIELD": "P", "PRESSURE_BARG_UNIT": "psig", "OUTPUT": "TEMPORARY_OUTPUT"}
+    more |= {"PLACES": memory_layer("Names", [shapely.Point(3500, 0)], place=["village"])}
+    outputs, ok = call("check", **{**inputs, **more}, COVERAGE=project.mapLayersByName("Boundary")[0])
+    assert ok and outputs["DOUBTS"] == 3  # No sites, no roads, and the village.
+    assert [row["cause"] for row in call.context.getMapLayer(outputs["OUTPUT"]).getFeatures()] == ["unmapped_homes"]

@@ -37,7 +37,7 @@ def test_the_report_gives_the_figures(village):
     for text in (
         AWKWARD,
         stored.summary["headline"],
-        "Route length 4 km",
+        "Route length 4.00 km",
         "People in the data 600",
         worst,
         "Design factor",

@@ -14,6 +14,7 @@ from qgis.PyQt.QtWidgets import QAction, QFileDialog, QProgressBar, QStackedWidg
 
 from ...core.resources import RESOURCES
 from ...core.text import tr
+from .data_panel import DataPanel
 from .design.panel import DesignPanel
 from .freshness import Freshness
 from .live_panel import LivePanel
@@ -38,6 +39,7 @@ class Dock(QgsDockWidget):
         self.workspace = workspace = Workspace(iface, self)
         self.freshness = Freshness(workspace)
         self.setup, self.results = SetupPanel(workspace), ResultsPanel(workspace)
+        self.data = DataPanel(workspace, self.freshness)
         self.probe, self.live = ProbePanel(workspace), LivePanel(workspace, self.freshness)
         self.design, self.output = DesignPanel(workspace), OutputPanel(workspace)
         self.network: NetworkPanel | None = None
@@ -45,6 +47,7 @@ class Dock(QgsDockWidget):
         self.tabs.setDocumentMode(True)
         for panel, title in (
             (self.setup, tr("Set-up")),
+            (self.data, tr("Data")),
             (self.results, tr("Results")),
             (self.probe, tr("Probe")),
             (self.live, tr("Live")),
@@ -95,7 +98,8 @@ class Dock(QgsDockWidget):
 
     def shut_down(self) -> None:
         """Let go of the project, the canvas and any job."""
-        for part in (self.network, self.design, self.live, self.probe, self.results, self.freshness, self.workspace):
+        panels = (self.network, self.design, self.live, self.probe, self.results, self.data)
+        for part in (*panels, self.freshness, self.workspace):
             if part is not None:
                 part.shut_down()
 
@@ -153,7 +157,7 @@ class Dock(QgsDockWidget):
         if self.network_action.isChecked():
             self.network_action.trigger()
             self.tabs.setCurrentWidget(self.results)
-        if self.tabs.currentWidget() is self.setup or self.tabs.currentWidget() is self.live:
+        if self.tabs.currentWidget() in (self.setup, self.data, self.live):
             self.tabs.setCurrentWidget(self.results)
 
     def _tell(self, message: str, level: Any) -> None:

@@ -11,6 +11,7 @@ from qgis.PyQt.QtGui import QColor, QStandardItem, QStandardItemModel
 from qgis.PyQt.QtWidgets import QAbstractItemView, QComboBox, QPlainTextEdit, QSplitter, QTreeView, QWidget
 
 from ...core.export.palette import verdict_title
+from ...core.geodata.doubts import cause_title
 from ...core.screening.findings import FAIL, REVIEW, VERDICTS, Finding
 from ...core.text import chainage, rounded, scientific, tr
 from ..rule_names import rule_name
@@ -87,7 +88,8 @@ class FindingsView(QWidget):
 
 
 def _cells(finding: Finding, index: int) -> list[QStandardItem]:
-    title = rule_name(finding.rule) + (f": {tr(finding.subject)}" if finding.subject else "")
+    about = cause_title(finding.cause) if finding.cause else tr(finding.subject)
+    title = rule_name(finding.rule) + (f": {about}" if about else "")
     values: list[tuple[str, Any]] = [
         (verdict_title(finding.verdict), index),
         (f"{finding.from_m / 1000:.1f}–{finding.to_m / 1000:.1f}", finding.from_m),

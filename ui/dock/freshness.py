@@ -39,6 +39,8 @@ def digest_of(study: Study) -> str:
             digest.update(b"".join(wkb or b"" for wkb in layer.snapshot.wkb))
             digest.update(repr((layer.snapshot.crs, layer.snapshot.columns)).encode())
         digest.update(repr(layer.crs).encode())
+    if study.transformations:
+        digest.update(repr(study.transformations).encode())
     for path in input_paths(study):
         digest.update(repr(_stamp(path)).encode())
     return digest.hexdigest()
@@ -62,10 +64,12 @@ class Freshness(QObject):
         self.by_layer: Counter[str | None] = Counter()
         workspace.edited.connect(self._on_edit)
         workspace.results_changed.connect(self._verify)
+        workspace.project.transformContextChanged.connect(self._touch)
         self._on_edit()
         self._verify()
 
     def shut_down(self) -> None:
+        self._workspace.project.transformContextChanged.disconnect(self._touch)
         self._timer.stop()
         self._check.forget()
         self._watch([])

@@ -26,7 +26,7 @@ from ...core.text import tr
 from .. import documents
 from ..layouts.drawings import add_layouts
 from ..layouts.scene import Scene
-from ..snapshots import crs_text
+from ..transformations import crs_text
 from .forms.editors import PathEditor
 from .forms.form import Form
 from .widgets import VERDICT_COLOURS, Banner, button, column, hint, row, scrolling, section

@@ -18,16 +18,17 @@ from ...core.screening.separation import Separations, separations_of
 from ...core.study.files import parse_study
 from ...core.study.model import Study
 from ...core.study.parameters import Place
-from ...core.text import grouped, per_year, tr
+from ...core.text import per_year, tr
 from ..charts import Curve, draw_transects
 from ..tasks import Latest
+from ..words import distances_text
 from .chart_view import ChartView
 from .widgets import column, hint, label, section
 from .workspace import Workspace, message_of
 
 _PIPE_KEYS = (
     "method", "pipe", "contours_per_yr", "releases", "weather", "wind_rose", "air_temperature_c", "hazard",
-    "assumptions",
+    "assumptions", "units",
 )  # fmt: skip
 _TYPING_MS = 250
 
@@ -94,9 +95,9 @@ class Preview(QWidget):
         self._limits.hide()
 
     def _show(self, outlook: PipeOutlook) -> None:
-        figures = tr("Peak risk {peak}.\nType 1 / 2 / 3 areas need {distances} m.").format(
+        figures = tr("Peak risk {peak}.\nType 1 / 2 / 3 areas need {distances}.").format(
             peak=per_year(outlook.transect.peak_per_yr),
-            distances=" / ".join(map(grouped, outlook.separations.values())),
+            distances=distances_text(outlook.separations.values(), self._workspace.data.get("units", "metric")),
         )
         self._say(tr("Phase: {phase}.").format(phase=outlook.phase) + " " + figures if outlook.phase else figures)
         self.outlook = outlook

@@ -13,9 +13,10 @@ from qgis.PyQt.QtWidgets import QPlainTextEdit, QWidget
 
 from ...core.export.stored import StoredResults
 from ...core.screening.findings import REVIEW
-from ...core.text import chainage, grouped, per_year, rounded, tr
+from ...core.text import chainage, per_year, rounded, tr
 from .. import charts
 from ..result_layers import show_results
+from ..words import distances_text, length_text, units_of_results
 from .chart_view import ChartView
 from .findings_view import FindingsView
 from .marks import Mark, qgis_crs, zoom_to
@@ -130,15 +131,16 @@ class ResultsPanel(QWidget):
 
 def _notes(summary: Mapping[str, Any]) -> str:
     people, worst = summary["people_read"], summary["worst_km"]
+    units = units_of_results(summary)
     figures = [
         (tr("Method"), tr(summary["method"])),
-        (tr("Route length"), f"{grouped(summary['route_length_m'] / 1000, '.2f')} km"),
+        (tr("Route length"), length_text(summary["route_length_m"], units)),
         (tr("Residents read"), tr("no data") if people is None else rounded(people)),
         (tr("Peak risk"), per_year(summary["peak_risk_per_yr"])),
-        (tr("Separation, Type 1 / 2 / 3"), " / ".join(map(grouped, summary["separation_m"].values())) + " m"),
+        (tr("Separation, Type 1 / 2 / 3"), distances_text(summary["separation_m"].values(), units)),
     ]
     if summary["mdob_m"] is not None:
-        figures.append((tr("Minimum distance to buildings"), f"{rounded(summary['mdob_m'])} m"))
+        figures.append((tr("Minimum distance to buildings"), distances_text([summary["mdob_m"]], units)))
     if worst is not None:
         where = chainage(worst["from_m"], worst["to_m"])
         figures.append((tr("Expected casualties, whole route"), per_year(summary["expected_casualties_per_yr"])))

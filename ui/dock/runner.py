@@ -29,7 +29,12 @@ from .workspace import WARNING, Workspace
 def why_not(workspace: Workspace) -> str:
     """What keeps the study from running, in the dock's own words; empty if nothing does."""
     data = workspace.data
-    given = {*data.get("pipe", {}), *data.get("route", {}).get("fields", {})}
+    route = data.get("route", {})
+    given = {
+        *data.get("pipe", {}),
+        *route.get("fields", {}),
+        *(key for row in route.get("pipe_table", ()) for key in row),
+    }
     missing = [
         tr(item.label).lower() for key, item in parameters_of(Pipe).items() if item.required and key not in given
     ]
@@ -42,7 +47,7 @@ def why_not(workspace: Workspace) -> str:
     for entry in data.get("population", ()):
         if entry.get("kind") == "raster" and not entry.get("unit"):
             return tr("Say what the population raster's values are: people per cell, per ha or per km².")
-        if entry.get("kind") == "areas" and not entry.get("people_field"):
+        if entry.get("kind") in ("areas", "grid") and not entry.get("people_field"):
             return tr("Choose the field that holds each census area's people.")
     try:
         workspace.screened()

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QWidget
 
 from ...core.study.model import Study
 from ...core.study.parameters import Parameter, parameters_of
 from ...core.text import tr
-from .forms.editors import PathEditor
+from .forms.editors import ChoiceEditor, PathEditor
 from .forms.form import Form
 from .forms.method import AssumptionsEditor, MethodEditor
 from .forms.pipe import PipeEditor
-from .guesses import guess_layers
+from .guesses import guess_layers, guess_units
 from .preview import Preview
 from .runner import results_folder
 from .widgets import Banner, column, hint, scrolling, section
@@ -26,6 +28,8 @@ class SetupPanel(QWidget):
         self.method, self.pipe, self.preview = MethodEditor(), PipeEditor(), Preview(workspace)
         special = {"method": self.method, "pipe": self.pipe, "assumptions": AssumptionsEditor(self.method.method)}
         declared = parameters_of(Study)
+        special["units"] = ChoiceEditor(declared["units"], {"metric": tr("Metric"), "us": tr("US customary")})
+        self.pipe.units_confirmed.connect(self._confirm_units)
         self._forms: list[Form] = []
 
         def form(*keys: str) -> Form:
@@ -40,9 +44,14 @@ class SetupPanel(QWidget):
         self.sections = {
             "route": section(tr("Route"), form("route")),
             "people": section(tr("People"), form("population")),
-            "pipe": section(tr("Pipe"), form("pipe"), self.preview),
+            "pipe": section(tr("Pipe"), form("units"), form("pipe"), self.preview),
             "sites": section(tr("Sensitive sites"), form("sites")),
             "roads": section(tr("Roads"), form("roads")),
+            "signs": section(
+                tr("Checks on the map of homes"),
+                hint(tr("These show where the data stop, and where people live but no homes are mapped.")),
+                form("coverage", "places", "land_use"),
+            ),
             "method": section(tr("Method"), form("method"), self.method.description, form("assumptions")),
             "map": section(
                 tr("Mesh and results"),
@@ -52,8 +61,11 @@ class SetupPanel(QWidget):
             ),
             "stations": section(tr("Stations and terminals"), form("stations"), folded=True),
             "proposals": section(tr("Proposed developments"), form("proposals"), folded=True),
-            "coverage": section(
-                tr("Data coverage"), hint(tr(declared["coverage"].label)), form("coverage"), folded=True
+            "transformations": section(
+                tr("Datum transformations"),
+                hint(tr("Those under Project > Properties > Transformations are used, and then any listed here.")),
+                form("transformations"),
+                folded=True,
             ),
             "releases": section(
                 tr("Releases and weather"),
@@ -76,11 +88,17 @@ class SetupPanel(QWidget):
         self._show()
 
     def guess(self) -> None:
-        """Fill in the layers that are not set yet, unless the user has already had their say on them."""
+        """Guess the layers on which the user has not had their say. An earlier guess gives way to a better one."""
         workspace = self._workspace
-        settled = workspace.setting("settled", [])
-        guessed, words = guess_layers(workspace.project, {**dict.fromkeys(settled), **workspace.data})
-        if guessed and self.isVisible() and workspace.results is None and not workspace.unreadable:
+        earlier = workspace.setting("guessed", {})
+        settled = {
+            *workspace.setting("settled", []),
+            *(key for key in workspace.data if workspace.data[key] != earlier.get(key)),
+        }
+        guessed, words = guess_layers(workspace.project, workspace.data, settled)
+        is_news = any(value != workspace.data.get(key) for key, value in guessed.items())
+        if is_news and self.isVisible() and workspace.results is None and not workspace.unreadable:
+            workspace.set_setting("guessed", guessed)
             workspace.replace({**workspace.data, **guessed})
             self.guesses.say(
                 tr("Guessed from the project's layers: {layers}. Check them.").format(layers="; ".join(words))
@@ -98,7 +116,16 @@ class SetupPanel(QWidget):
         if cleared:
             workspace.set_setting("settled", sorted({*workspace.setting("settled", []), *cleared}))
         workspace.edit(**form.values())
-        self.pipe.show_fields(workspace.data.get("route", {}).get("fields", {}))
+        self._show_pipe_fields()
+
+    def _show_pipe_fields(self) -> None:
+        data = self._workspace.data
+        route = data.get("route", {})
+        self.pipe.show_units(data.get("units", "metric"))
+        self.pipe.show_route(route, guess_units(self._workspace.layer(route), route.get("fields", {})))
+
+    def _confirm_units(self, fields: dict[str, Any]) -> None:
+        self._workspace.replace({**self._workspace.data, "route": {**self._workspace.data["route"], "fields": fields}})
 
     def _on_folder(self) -> None:
         self._workspace.set_path_setting("folder", self.folder.path())
@@ -108,10 +135,10 @@ class SetupPanel(QWidget):
         self.guesses.say("")
         for form in self._forms:
             form.set_value({key: data.get(key) for key in form.editors})
-        self.pipe.show_fields(data.get("route", {}).get("fields", {}))
+        self._show_pipe_fields()
         # What changes the answer is never left folded out of sight.
         for name, keys in (
-            *((key, (key,)) for key in ("stations", "proposals", "coverage", "hazard")),
+            *((key, (key,)) for key in ("stations", "proposals", "transformations", "hazard")),
             ("releases", ("releases", "weather", "wind_rose")),
         ):
             self.sections[name].setCollapsed(not any(key in data for key in keys))

@@ -12,7 +12,6 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsMapLayer,
     QgsProject,
-    QgsProviderRegistry,
     QgsRasterLayer,
     QgsVectorLayer,
 )
@@ -22,8 +21,18 @@ from ...core.export.folder import replacing, replacing_file
 from ...core.export.vectors import write_snapshot
 from ...core.study.model import STUDY_FORMAT
 from ...core.text import tr
-from ..snapshots import FILE_KEYS, QGIS_LAYER, FeatureCopy, crs_text, features_of, file_of, raster_entry, with_entries
+from ..snapshots import (
+    FILE_KEYS,
+    QGIS_LAYER,
+    FeatureCopy,
+    features_of,
+    file_of,
+    layer_name_of,
+    raster_entry,
+    with_entries,
+)
 from ..study_data import data_of, relative_to, with_files
+from ..transformations import crs_text
 from .guesses import is_result
 from .workspace import Workspace
 
@@ -36,7 +45,7 @@ def open_study(workspace: Workspace, path: Path) -> None:
 def save_study(workspace: Workspace, path: Path) -> Path | None:
     """A layer is named by its file where that holds the same features. The rest are copied to a GeoPackage beside
     the study, whose path is returned. Raises InputError or OutputError."""
-    workspace.pending()
+    transformations = workspace.pending().transformations or None
     folder, copies_name = path.resolve().parent, f"{path.stem}_layers.gpkg"
     copies: dict[str, FeatureCopy] = {}
 
@@ -50,7 +59,9 @@ def save_study(workspace: Workspace, path: Path) -> Path | None:
             named = {"source": str(folder / copies_name), "layer": name, "filter": None}
         return {**named, **{key: value for key, value in entry.items() if key not in named}}
 
-    data = with_entries({"format": STUDY_FORMAT, **workspace.data}, QGIS_LAYER, as_file)
+    data = with_entries(
+        {"format": STUDY_FORMAT, **workspace.data, "transformations": transformations}, QGIS_LAYER, as_file
+    )
     inputs = [file for file in map(file_of, workspace.project.mapLayers().values()) if file is not None]
     if path.resolve() in inputs:
         raise OutputError(tr("{path} is a layer of this project. Choose another name.").format(path=path))
@@ -85,7 +96,7 @@ def _in_project(project: QgsProject, entry: dict[str, Any]) -> dict[str, Any]:
         return None
 
     for layer in project.mapLayers().values():
-        if file_of(layer) == path and _layer_name(layer) in (name, held and held.name) and not is_result(layer):
+        if file_of(layer) == path and layer_name_of(layer) in (name, held and held.name) and not is_result(layer):
             found = bound(layer)
             if found is not None:
                 return found
@@ -103,10 +114,6 @@ def _in_project(project: QgsProject, entry: dict[str, Any]) -> dict[str, Any]:
     if found:
         project.addMapLayer(layer)
     return found or entry
-
-
-def _layer_name(layer: QgsMapLayer) -> str | None:
-    return QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("layerName") or None
 
 
 def _ids(layer: QgsVectorLayer, expression: str | None) -> set[int] | None:
@@ -153,8 +160,8 @@ def _file_entry(layer: QgsVectorLayer, expression: str | None) -> dict[str, Any]
         return None
     conditions = [condition for condition in (layer.subsetString(), expression) if condition]
     condition = " AND ".join(f"({item})" for item in conditions) if len(conditions) > 1 else "".join(conditions)
-    held = _file_features(path, _layer_name(layer), condition)
+    held = _file_features(path, layer_name_of(layer), condition)
     if held is None or not set(layer.fields().names()) <= set(held.fields) or held.ids != _ids(layer, expression):
         return None
     crs = None if layer.crs() == layer.dataProvider().crs() else crs_text(layer.crs())
-    return {"source": str(path), "layer": _layer_name(layer), "filter": condition or None, "crs": crs}
+    return {"source": str(path), "layer": layer_name_of(layer), "filter": condition or None, "crs": crs}

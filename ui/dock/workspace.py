@@ -85,7 +85,7 @@ class Workspace(QObject):
         """The study, with any keys changed, for a job to `read`. Raises InputError."""
         if self.unreadable:
             raise InputError(self.unreadable)
-        return PendingStudy({**self.data, **changes}, self._find)
+        return PendingStudy({**self.data, **changes}, self._find, self.project.transformContext())
 
     def layer(self, entry: Mapping[str, Any] | None) -> QgsMapLayer | None:
         return self.project.mapLayer((entry or {}).get(QGIS_LAYER) or "")

@@ -133,7 +133,8 @@ class StudyAlgorithm(Algorithm):
         self.declare()
 
     def prepare_from(self, given: Given) -> None:
-        self._pending = PendingStudy(self.changed(study_data(given), given), lambda found, _: found)
+        data = self.changed(study_data(given), given)
+        self._pending = PendingStudy(data, lambda found, _: found, given.context.transformContext())
 
     def on_study(self, work: Callable[[Study, Listener], Any], feedback: QgsProcessingFeedback) -> Any:
         """Read the layers, and do some work on the study."""

@@ -97,4 +97,5 @@ class Given:
         self.context.setInvalidGeometryCheck(check)
         if source is None:
             raise InputError(self.algorithm.invalidSourceError(self.parameters, name))
-        return {QGIS_LAYER: FeatureCopy(source, source.sourceName(), source), **settings}
+        layer = self.algorithm.parameterAsVectorLayer(self.parameters, name, self.context)
+        return {QGIS_LAYER: FeatureCopy(source, source.sourceName(), source, layer=layer), **settings}

@@ -5,7 +5,12 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingAlgorithm, QgsProcessingParameterFile, QgsProcessingParameterRasterLayer
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterRasterLayer,
+)
 
 from ...core.errors import InputError
 from ...core.study.layers import PopulationLayer
@@ -13,6 +18,7 @@ from ...core.study.methods import method_names
 from ...core.study.model import DEFAULT_METHOD, Study
 from ...core.study.parameters import Parameter, parameters_of
 from ...core.study.pipe import Pipe
+from ...core.study.pipe_fields import units_of
 from ...core.study.stations import StationLayer
 from ...core.text import tr
 from ..compat import LINE_SOURCE, POINT_SOURCE, POLYGON_SOURCE
@@ -21,15 +27,16 @@ from ..study_data import data_of
 from .declared import Given, add, add_declared, add_field, add_source
 
 _PIPE = parameters_of(Pipe)
-_FROM_FIELDS = ("diameter_mm", "wall_mm", "pressure_barg", "cover_m", "slab", "suburban")
+_FROM_FIELDS = ("diameter_mm", "wall_mm", "pressure_barg", "cover_m", "slab", "suburban", "yield_mpa")
 _UNIT = parameters_of(PopulationLayer)["unit"]
 _STATION, _STATION_TABLES = parameters_of(StationLayer), ("equipment", "scenarios")
-_COUNTED = {"BUILDINGS": "buildings", "AREAS": "areas", "DEVELOPMENTS": "developments"}
-_SETTINGS = {key: parameters_of(Study)[key] for key in ("name", "mesh_m", "contours_per_yr")}
+_COUNTED = {"BUILDINGS": "buildings", "AREAS": "areas", "DEVELOPMENTS": "developments", "GRID": "grid"}
+_SETTINGS = {key: parameters_of(Study)[key] for key in ("name", "mesh_m", "contours_per_yr", "units")}
+_PLAIN_LAYERS = ("sites", "roads", "places", "land_use")
 
 
 def add_study_inputs(algorithm: QgsProcessingAlgorithm) -> None:
-    add_source(algorithm, "ROUTE", tr("Route"), [LINE_SOURCE])
+    add_source(algorithm, "ROUTE", tr("Route"), [LINE_SOURCE, POINT_SOURCE])
     for key, parameter in _PIPE.items():
         add_declared(algorithm, key.upper(), parameter, advanced=not parameter.required)
     add_source(algorithm, "BUILDINGS", tr("Buildings"), [POINT_SOURCE, POLYGON_SOURCE])
@@ -48,8 +55,13 @@ def add_study_inputs(algorithm: QgsProcessingAlgorithm) -> None:
     add_field(algorithm, "AREAS_PEOPLE", tr("People in each census area"), "AREAS", advanced=True)
     add_source(algorithm, "DEVELOPMENTS", tr("Drawn developments"), [POLYGON_SOURCE], advanced=True)
     add_field(algorithm, "DEVELOPMENTS_PEOPLE", tr("People in each development"), "DEVELOPMENTS", advanced=True)
+    add_source(algorithm, "GRID", tr("Census grid, as cell centres"), [POINT_SOURCE], advanced=True)
+    add_field(algorithm, "GRID_PEOPLE", tr("People in each cell"), "GRID", advanced=True)
     add(algorithm, QgsProcessingParameterRasterLayer("RASTER", tr("Population raster"), optional=True), advanced=True)
     add_declared(algorithm, "RASTER_UNIT", _UNIT, advanced=True)
+    for key, kinds in (("coverage", []), ("places", [POINT_SOURCE]), ("land_use", [])):
+        declared = parameters_of(Study)[key]
+        add_source(algorithm, key.upper(), tr(declared.label), [*kinds, POLYGON_SOURCE], True, tr(declared.help))
     add_source(algorithm, "STATIONS", tr("Stations and terminals"), [POINT_SOURCE], advanced=True)
     add_declared(algorithm, "STATIONS_PRESET", _STATION["preset"], advanced=True)
     for key in _STATION_TABLES:
@@ -59,6 +71,13 @@ def add_study_inputs(algorithm: QgsProcessingAlgorithm) -> None:
     for key in _FROM_FIELDS:
         title = tr("The route's field for: {name}").format(name=tr(_PIPE[key].label))
         add_field(algorithm, f"{key.upper()}_FIELD", title, "ROUTE", advanced=True)
+        if units_of(key):
+            title = tr("That field's unit: {name}").format(name=tr(_PIPE[key].label))
+            unit = QgsProcessingParameterEnum(
+                f"{key.upper()}_UNIT", title, units_of(key), optional=True, usesStaticStrings=True
+            )
+            add(algorithm, unit, advanced=True)
+    add(algorithm, QgsProcessingParameterFile("PIPE_TABLE", tr("Pipe data by chainage"), optional=True), advanced=True)
     for key, parameter in _SETTINGS.items():
         add_declared(algorithm, key.upper(), parameter, advanced=True)
 
@@ -77,8 +96,13 @@ def study_data(given: Given) -> dict[str, Any]:
         if raster is None:
             raise InputError(given.algorithm.invalidRasterError(given.parameters, "RASTER"))
         population.append({QGIS_LAYER: raster, "kind": "raster", "unit": given.declared("RASTER_UNIT", _UNIT)})
-    fields = {key: given.text(f"{key.upper()}_FIELD") for key in _FROM_FIELDS if given.has(f"{key.upper()}_FIELD")}
+    fields = {
+        key: {"field": given.text(f"{key.upper()}_FIELD"), "unit": given.text(f"{key.upper()}_UNIT")}
+        for key in _FROM_FIELDS
+        if given.has(f"{key.upper()}_FIELD")
+    }
     route = given.entry("ROUTE") or data["route"]
+    route = {**route, "pipe_table": given.text("PIPE_TABLE") or route.get("pipe_table")}
     stations = given.entry(
         "STATIONS", **{key: given.text(f"STATIONS_{key.upper()}") for key in ("preset", *_STATION_TABLES)}
     )
@@ -88,7 +112,8 @@ def study_data(given: Given) -> dict[str, Any]:
         "route": {**route, "fields": {**data.get("route", {}).get("fields", {}), **fields}},
         "pipe": {**data.get("pipe", {}), **given.all_declared(_PIPE)},
         "population": [entry for entry in population if entry],
-        **{key: [entry for entry in [given.entry(key.upper())] if entry] for key in ("sites", "roads")},
+        **{key: [entry for entry in [given.entry(key.upper())] if entry] for key in _PLAIN_LAYERS},
+        "coverage": given.entry("COVERAGE") or {},
     }
     return {**data, **{key: value for key, value in changes.items() if value not in ([], {})}}
 

@@ -12,20 +12,23 @@ from ...core.study.methods import built_in
 from ...core.study.model import DEFAULT_METHOD, Study
 from ...core.study.parameters import Parameter, parameters_of
 from ...core.study.pipe import Pipe
+from ...core.study.quantities import amount_shown, unit_shown
 from ...core.text import chainage, tr
-from ..words import choice_name
+from ..data_read import contents_of, details_of, role_title
+from ..words import choice_name, distances_text, units_of_results
 from .blocks import Block, Cell, Heading, Paragraph, Table, facts
 from .figures import as_given, estimate, metres
 
 _UNCONFIRMED_GROUND, _OVERRIDDEN_GROUND = "#fdeec4", "#d3e5f3"
 _PIPES_ACROSS = 5
 # The keys of a study that the report gives elsewhere.
-_TOLD_ELSEWHERE = ("method", "name", "pipe", "assumptions")
+_TOLD_ELSEWHERE = ("method", "name", "pipe", "assumptions", "units")
 
 
 def pipe_data(stored: StoredResults) -> Iterator[Block]:
     yield Heading(tr("Pipe data"))
     pipes = [(number, entry) for number, entry in enumerate(stored.summary["pipes"], start=1) if entry["pipe"]]
+    units = units_of_results(stored.summary)
     if not pipes:
         yield Paragraph(tr("The hazard was imported, and no pipe data were given."))
     for start in range(0, len(pipes), _PIPES_ACROSS):
@@ -33,20 +36,21 @@ def pipe_data(stored: StoredResults) -> Iterator[Block]:
         yield Table(
             ("", *(tr("Pipe {number}").format(number=number) for number, _ in some)),
             [
-                (_with_unit(parameter), *(_shown(entry["pipe"].get(key), parameter) for _, entry in some))
+                (_with_unit(parameter, units), *(_shown(entry["pipe"].get(key), parameter, units) for _, entry in some))
                 for key, parameter in parameters_of(Pipe).items()
             ],
         )
-    sections = stored.table("route").rows
+    sections, wall = stored.table("route").rows, parameters_of(Pipe)["wall_mm"]
     yield Table(
         (
-            tr("Stretch"), tr("Run"), tr("Pipe"), tr("Wall, mm"), tr("Peak risk per year"),
-            tr("Separation, Type 1 / 2 / 3, m"),
+            tr("Stretch"), tr("Run"), tr("Pipe"), _with_unit(wall, units), tr("Peak risk per year"),
+            tr("Separation, Type 1 / 2 / 3"),
         ),
         [
             (
-                chainage(row["from_m"], row["to_m"]), str(row["run"]), str(row["pipe"]), as_given(row["wall_mm"]),
-                estimate(row["peak_risk"]), " / ".join(str(metres(row[f"sep_{kind}_m"])) for kind in (1, 2, 3)),
+                chainage(row["from_m"], row["to_m"]), str(row["run"]), str(row["pipe"]),
+                _shown(row["wall_mm"], wall, units), estimate(row["peak_risk"]),
+                distances_text((row[f"sep_{kind}_m"] for kind in (1, 2, 3)), units),
             )
             for row in sections
         ],
@@ -68,7 +72,15 @@ def population_data(stored: StoredResults) -> Iterator[Block]:
     layers = [entry for entry in summary["inputs"] if entry["role"] != "route"]
     yield Table(
         (tr("Use"), tr("Layer"), tr("Filter"), tr("Credit")),
-        [(_role(entry), entry["title"], entry["filter"], entry["credit"]) for entry in layers],
+        [(role_title(entry["role"]), entry["title"], entry["filter"], entry["credit"]) for entry in layers],
+    )
+    yield Table(
+        (tr("Layer"), tr("Holds"), tr("How it was read")),
+        [
+            (each["title"], contents_of(each), "\n".join(details_of(each)) or None)
+            for each in summary.get("data_read", ())
+        ],
+        tr("What was read"),
     )
     for note in summary["warnings"]:
         if _is_about(note, layers):
@@ -149,7 +161,7 @@ def provenance(stored: StoredResults) -> Iterator[Block]:
     )
     rows = [
         (
-            _role(entry),
+            role_title(entry["role"]),
             "\n".join(filter(None, (entry["title"], entry["filter"]))),
             f"{entry['sha256'][:32]}\n{entry['sha256'][32:]}",
             tr(entry["sha256_of"]),
@@ -176,20 +188,17 @@ def _is_about(note: str, layers: Sequence[Mapping[str, Any]]) -> bool:
     return any(note.startswith(entry["title"]) for entry in layers)
 
 
-def _role(entry: Mapping[str, Any]) -> str:
-    parameter = parameters_of(Study).get(entry["role"])
-    return tr(parameter.label) if parameter else entry["role"]
-
-
-def _with_unit(parameter: Parameter) -> str:
-    return ", ".join(tr(text) for text in (parameter.label, parameter.unit) if text)
+def _with_unit(parameter: Parameter, units: str = "metric") -> str:
+    return ", ".join(tr(text) for text in (parameter.label, unit_shown(parameter.unit, units)) if text)
 
 
 def _is_table(value: Any) -> bool:
     return isinstance(value, list) and bool(value) and all(isinstance(row, dict) for row in value)
 
 
-def _shown(value: Any, parameter: Parameter | None) -> str | None:
+def _shown(value: Any, parameter: Parameter | None, units: str = "metric") -> str | None:
+    if parameter is not None and value is not None and unit_shown(parameter.unit, units) != parameter.unit:
+        value = float(f"{amount_shown(value, parameter.unit, units):.4g}")
     is_choice = parameter is not None and isinstance(value, str) and value in parameter.choices
     return choice_name(value) if is_choice else as_given(value)
 

@@ -10,13 +10,14 @@ from ...core.export.drawing import Drawing
 from ...core.export.palette import SERIES, VERDICT_COLOURS
 from ...core.export.stored import StoredResults
 from ...core.screening.findings import FAIL, PASS, REVIEW, VERDICTS, Finding, worst
-from ...core.text import chainage, per_year, rounded, some, tr
+from ...core.text import chainage, per_year, some, tr
 from ..discovery import modules_of
 from ..layouts.scene import Scene, risk_of
 from ..rule_names import rule_name
+from ..words import distances_text, length_text, units_of_results
 from . import basis, extras, risks
 from .blocks import Block, Heading, Map, Paragraph, Table, facts, verdict_cell
-from .figures import estimate, metres
+from .figures import estimate
 
 _STRETCHES_LISTED, _STRETCHES_MAPPED = 10, 6
 
@@ -107,8 +108,9 @@ def _causes(group: Sequence[Finding], verdict: str) -> str:
 def _main_figures(stored: StoredResults) -> Table:
     summary, unknown = stored.summary, tr("Not known: no population data")
     km, fn = summary.get("worst_km"), summary.get("worst_fn_km")
+    units = units_of_results(summary)
     values = {
-        tr("Route length"): tr("{length} km").format(length=rounded(summary["route_length_m"] / 1000)),
+        tr("Route length"): length_text(summary["route_length_m"], units),
         tr("People in the data"): estimate(summary["people_read"]) or unknown,
         tr("Peak individual risk"): f"{per_year(summary['peak_risk_per_yr'])}. {risk_of(summary)}",
         tr("Expected casualties, worst kilometre"): (
@@ -120,10 +122,9 @@ def _main_figures(stored: StoredResults) -> Table:
         words = tr("{ratio} times the line '{line}'")
         ratios = (words.format(ratio=estimate(ratio), line=line) for line, ratio in fn["fn_ratios"].items())
         values[tr("FN curve, worst kilometre")] = "; ".join(ratios)
-    distances = " / ".join(str(metres(distance)) for distance in summary["separation_m"].values())
-    values[tr("Separation distance, Type 1 / 2 / 3")] = tr("{distance} m").format(distance=distances)
+    values[tr("Separation distance, Type 1 / 2 / 3")] = distances_text(summary["separation_m"].values(), units)
     if summary.get("mdob_m") is not None:
-        values[tr("Minimum distance to buildings")] = tr("{distance} m").format(distance=metres(summary["mdob_m"]))
+        values[tr("Minimum distance to buildings")] = distances_text([summary["mdob_m"]], units)
     marks = summary["assumptions"].values()
     values[tr("Assumptions")] = tr("{count} used: {unconfirmed} unconfirmed, {overridden} overridden").format(
         count=len(marks), **{key: sum(item[key] for item in marks) for key in ("unconfirmed", "overridden")}
@@ -157,11 +158,15 @@ def _findings(stored: StoredResults) -> Iterator[Block]:
     yield Heading(tr("Findings"))
     yield Paragraph(tr("Fail breaks a limit. Review needs more work or more data, and does not mean unacceptable."))
     findings = stored.findings()
+    stretches: dict[tuple[str, str, str], list[str]] = {}  # What is said of several stretches is printed once.
+    for each in findings:
+        stretches.setdefault((each.verdict, each.rule, each.message), []).append(chainage(each.from_m, each.to_m))
     yield Table(
         (tr("Verdict"), tr("Stretch"), tr("Check"), tr("Finding")),
         [
-            (verdict_cell(each.verdict), chainage(each.from_m, each.to_m), rule_name(each.rule), each.message)
-            for each in findings
+            (verdict_cell(verdict), "\n".join(own[start : start + _STRETCHES_LISTED]), rule_name(rule), message)
+            for (verdict, rule, message), own in stretches.items()
+            for start in range(0, len(own), _STRETCHES_LISTED)
         ],
     )
     sources = sorted({(rule_name(each.rule), tr(each.source)) for each in findings if each.source})

@@ -250,7 +250,7 @@ def _hazard_zones(layer: QgsVectorLayer) -> None:
 
 
 def _data_gaps(layer: QgsVectorLayer) -> None:
-    classify(layer, "1", [(1, area(WHITE, 0.3, hatch(MUTED), stroke(MUTED, 0.2)), tr("People may be left out"))])
+    classify(layer, "1", [(1, area(WHITE, 0.3, hatch(MUTED), stroke(MUTED, 0.2)), tr("Data missing or in doubt"))])
 
 
 def _risk_raster(layer: QgsRasterLayer, peak_per_yr: float) -> None:

@@ -81,11 +81,14 @@ def reroute(study: Study, progress: Listener | None = None) -> Advice:
     in_full = figures_of_each(variants, bar.part(0.6, 1.0, tr("Assessing the alternatives")))
     assessed = [(each.line, its) for each, its in zip(found, in_full) if must_move or its["ev"] < present["ev"]]
     assessed.sort(key=lambda item: (ground.blind_m(item[0]) > blind_m, item[1]["ev"], item[1]["length_m"]))
-    if not ground.blind.is_empty and ground.blind.intersects(area):
+    headline_ends = []
+    if ground.blind.intersects(area):
+        headline_ends += [] if assessed else [tr("Ground without data cannot be a gain; see the notes.")]
         notes.append(
             tr(
                 "Some of the ground searched has no population data, or homes that are not mapped. A line that runs "
-                "farther beside such ground than the present one is never counted as a gain. Fill the gaps to use it."
+                "farther beside such ground than the present one is never counted as a gain. Add the data or, if they "
+                "are complete, give the ground that they cover as coverage."
             )
         )
     for rank, (_, figures) in enumerate(assessed, start=1):
@@ -99,7 +102,7 @@ def reroute(study: Study, progress: Listener | None = None) -> Advice:
         add_sections(sections, rank, figures["name"], pieces)
         routes += [{**figures, **more}] if assessed else []
     summary = {
-        "headline": _headline(routes, present),
+        "headline": " ".join([_headline(routes, present), *headline_ends]),
         "present": present,
         "routes": routes,
         "stretch": list(task.stretch),

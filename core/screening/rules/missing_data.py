@@ -9,6 +9,7 @@ from ...geodata.doubts import HAZARD, POPULATION, PROPOSALS, ROADS, ROUTE, SITES
 from ...geodata.route import Stretch
 from ...geodata.tables import Schema, Table
 from ...text import tr
+from ..audit import Audit
 from ..findings import PASS, REVIEW, Checked, Finding
 from ..gaps import Gap
 from ..results import Results
@@ -33,14 +34,20 @@ _SHORTEST_PASS_M = 1.0
 
 
 def check(results: Results) -> Checked:
-    table = Table(DATA_GAPS)
-    checked = Checked(RULE, tr("RouteRisk's own check"), tables=[table], notes=list(results.audit.remarks))
-    checked.figures["data_read"] = results.audit.layers()
-    for gap in results.audit.gaps:
+    audit = results.audit
+    checked = Checked(RULE, tr("RouteRisk's own check"), tables=[gaps_table(audit)], notes=list(audit.remarks))
+    checked.figures["data_read"] = audit.layers()
+    for gap in audit.gaps:
         checked.add(REVIEW, gap.stretch, gap.message, subject=gap.subject, cause=gap.cause.value)
+    return checked
+
+
+def gaps_table(audit: Audit) -> Table:
+    table = Table(DATA_GAPS)
+    for gap in audit.gaps:
         if not gap.ground.is_empty:
             table.add(gap.ground, message=gap.message, cause=gap.cause.value)
-    return checked
+    return table
 
 
 def earned(checked: Checked, gaps: Sequence[Gap]) -> Iterator[Finding]:

@@ -13,6 +13,7 @@ from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
 
 from ....core.errors import InputError
 from ....core.study.parameters import Parameter, Place
+from ....core.study.quantities import converted, is_bare_number
 from ....core.text import tr
 from ...words import as_text, choice_name, from_text, help_of
 from ..widgets import VERDICT_COLOURS, as_tip, label, row, tamed
@@ -41,6 +42,7 @@ class LineEditor(Editor):
         super().__init__()
         self.parameter, self.line = parameter, QLineEdit()
         self._value: Any = None
+        self._unit = parameter.unit
         self.line.setMinimumWidth(50)
         self.line.setAccessibleName(tr(parameter.label))
         self.line.setPlaceholderText(as_text(parameter.default))
@@ -48,10 +50,10 @@ class LineEditor(Editor):
         self.line.editingFinished.connect(lambda: self.set_value(self._value))
         row(self.line, parent=self)
         if parameter.unit:
-            unit = label(tr(parameter.unit))
-            unit.setWordWrap(False)
-            unit.setMinimumWidth(unit.fontMetrics().horizontalAdvance("barg "))
-            self.layout().addWidget(unit)
+            self._unit_label = label(tr(parameter.unit))
+            self._unit_label.setWordWrap(False)
+            self._unit_label.setMinimumWidth(self._unit_label.fontMetrics().horizontalAdvance("barg "))
+            self.layout().addWidget(self._unit_label)
         self.setFocusProxy(self.line)
 
     def value(self) -> Any:
@@ -59,12 +61,26 @@ class LineEditor(Editor):
 
     def set_value(self, value: Any) -> None:
         self._value = value
-        if self.line.text() != as_text(value):
-            self.line.setText(as_text(value))
+        if self.line.text() != self._text_of(value):
+            self.line.setText(self._text_of(value))
         self._mark()
 
+    def show_in(self, unit: str) -> None:
+        """Show the number, and take a bare one that is typed, in another unit. The value stays in its own."""
+        if unit != self._unit:
+            self._unit = unit
+            self._unit_label.setText(tr(unit))
+            self.line.setPlaceholderText(self._text_of(self.parameter.default))
+            self.set_value(self._value)
+
+    def _text_of(self, value: Any) -> str:
+        if self._unit != self.parameter.unit and isinstance(value, (int, float)):
+            return as_text(float(f"{converted(value, self.parameter.unit, self._unit):.5g}"))
+        return as_text(value)
+
     def _read(self, text: str) -> None:
-        self._value = from_text(text, self.parameter)
+        is_in_other_unit = self._unit != self.parameter.unit and is_bare_number(text)
+        self._value = from_text(f"{text} {self._unit}" if is_in_other_unit else text, self.parameter)
         self._mark()
         self.edited.emit()
 

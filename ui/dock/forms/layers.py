@@ -11,10 +11,11 @@ from qgis.gui import QgsFieldComboBox, QgsMapLayerComboBox
 from qgis.PyQt.QtCore import QTimer, pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QFrame
 
-from ....core.study.layers import ClassedLayer, Layer, PopulationLayer, RoadLayer, RouteLayer
+from ....core.study.layers import ClassedLayer, LandUseLayer, Layer, PlaceLayer, PopulationLayer, RoadLayer, RouteLayer
 from ....core.study.methods import catalogue
 from ....core.study.parameters import Parameter, parameters_of
 from ....core.study.pipe import Pipe
+from ....core.study.pipe_fields import field_name, stated_unit, units_of
 from ....core.study.stations import StationLayer
 from ....core.text import tr
 from ...compat import LINE_LAYERS, POINT_LAYERS, POLYGON_LAYERS, RASTER_LAYERS, LayerFilters
@@ -28,15 +29,23 @@ from .form import Form
 _SHOWN_AT_ONCE = {
     RouteLayer: ("filter",),
     PopulationLayer: ("kind", "people_field", "unit"),
+    PlaceLayer: (),
+    LandUseLayer: (),
     StationLayer: ("preset", "equipment", "scenarios"),
 }
+_VECTOR_KINDS = ("buildings", "areas", "developments", "grid")
 _FOR_KINDS = {
     "unit": ("raster",),
-    "filter": ("buildings", "areas", "developments"),
-    "people_field": ("buildings", "areas", "developments"),
+    "filter": _VECTOR_KINDS,
+    "people_field": _VECTOR_KINDS,
+    "cell_size": ("grid",),
+    "default_use": ("buildings",),
+    "height_field": ("buildings",),
+    "dwellings_field": ("buildings",),
+    "ignore_fields": ("buildings", "developments"),
     "use_field": ("buildings",),
     "storeys_field": ("buildings",),
-    "name_field": ("buildings", "areas", "developments"),
+    "name_field": _VECTOR_KINDS,
     "classes": ("buildings",),
 }
 
@@ -71,6 +80,31 @@ class FieldEditor(Editor):
     def _choose(self) -> None:
         self.set_value(self.box.currentField() or None)
         self.edited.emit()
+
+
+class PipeFieldEditor(Editor):
+    """A field of pipe data, and the unit of its numbers."""
+
+    def __init__(self, units: list[str]) -> None:
+        super().__init__()
+        self.field = FieldEditor()
+        self.unit = ChoiceEditor(Parameter("Unit", "choice"), {unit: unit for unit in units})
+        self.unit.setMaximumWidth(80)
+        row(self.field, self.unit, parent=self)
+        self.unit.setVisible(bool(units))
+        for editor in (self.field, self.unit):
+            editor.edited.connect(self.edited)
+
+    def set_layer(self, layer: QgsMapLayer | None) -> None:
+        self.field.set_layer(layer)
+
+    def value(self) -> Any:
+        name, unit = self.field.value(), self.unit.value()
+        return {"field": name, "unit": unit} if name and unit else name
+
+    def set_value(self, value: Any) -> None:
+        self.field.set_value(value and field_name(value))
+        self.unit.set_value(value and stated_unit(value))
 
 
 class FilterEditor(Editor):
@@ -130,7 +164,7 @@ class LayerEditor(Editor):
         editors = {**self._pickers, "filter": FilterEditor()}
         self._pickers["filter"] = editors["filter"]
         if "fields" in parameters:
-            fields = {key: FieldEditor() for key in parameters_of(Pipe)}
+            fields = {key: PipeFieldEditor(units_of(key)) for key in parameters_of(Pipe)}
             self._pickers.update({f"fields.{key}": editor for key, editor in fields.items()})
             editors["fields"] = Form({key: _field_of(item) for key, item in parameters_of(Pipe).items()}, fields)
         if self.record is StationLayer:
@@ -281,13 +315,17 @@ def _presets() -> dict[str, str]:
 
 
 def _field_of(parameter: Parameter) -> Parameter:
-    unit = f" ({tr(parameter.unit)})" if parameter.unit else ""
-    return Parameter(tr(parameter.label) + unit, "text", help=parameter.help)
+    return Parameter(parameter.label, "text", help=parameter.help)
 
 
 def _filters(record: type) -> Any:
-    if issubclass(record, (RouteLayer, RoadLayer)):
-        return LINE_LAYERS
+    exact = {RouteLayer: LINE_LAYERS | POINT_LAYERS, RoadLayer: LINE_LAYERS, LandUseLayer: POLYGON_LAYERS}
+    if record in exact:
+        return exact[record]
     if issubclass(record, PopulationLayer):
         return POINT_LAYERS | POLYGON_LAYERS | RASTER_LAYERS
-    return POINT_LAYERS | POLYGON_LAYERS | (POINT_LAYERS if issubclass(record, ClassedLayer) else LINE_LAYERS)
+    return (
+        POINT_LAYERS
+        | POLYGON_LAYERS
+        | (POINT_LAYERS if issubclass(record, (ClassedLayer, PlaceLayer)) else LINE_LAYERS)
+    )

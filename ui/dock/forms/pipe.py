@@ -6,20 +6,23 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox
 
 from ....core.resources import RESOURCES
 from ....core.study.parameters import parameters_of
 from ....core.study.pipe import Pipe
+from ....core.study.pipe_fields import field_name, stated_unit, unit_in_name
+from ....core.study.quantities import unit_shown
 from ....core.text import tr
-from ..widgets import column, hint, section, tamed
-from .editors import Editor
+from ..widgets import button, column, hint, section, tamed
+from .editors import Editor, LineEditor
 from .form import Form
 
 
 class PipeEditor(Editor):
     is_wide = True
+    units_confirmed = pyqtSignal(dict)  # The route's fields, each with the unit that was shown.
 
     def __init__(self) -> None:
         super().__init__()
@@ -36,10 +39,16 @@ class PipeEditor(Editor):
         self.more = Form({key: item for key, item in parameters.items() if not item.required})
         self.editors = {**self.main.editors, **self.more.editors}
         self._from_fields = hint()
+        self._with_units: dict[str, Any] = {}
+        self.confirm = button(
+            tr("Confirm these units"),
+            lambda: self.units_confirmed.emit(self._with_units),
+            tr("To change one, open the route's settings."),
+        )
         for form in (self.main, self.more):
             form.edited.connect(self._on_edit)
         more = section(tr("More pipe data"), self.more, folded=True)
-        column(self.presets, self.main, self._from_fields, more, parent=self)
+        column(self.presets, self.main, self._from_fields, self.confirm, more, parent=self)
 
     def value(self) -> Any:
         values = {**self.main.values(), **self.more.values()}
@@ -50,12 +59,35 @@ class PipeEditor(Editor):
         self.more.set_value(value)
         self._show_preset()
 
-    def show_fields(self, fields: Mapping[str, str]) -> None:
-        """Say which values the route's fields give, since those typed here then hold only where a field is empty."""
+    def show_units(self, system: str) -> None:
+        for editor in self.editors.values():
+            if isinstance(editor, LineEditor):
+                editor.show_in(unit_shown(editor.parameter.unit, system))
+
+    def show_route(self, route: Mapping[str, Any], guessed: Mapping[str, str]) -> None:
+        """Say which values the route gives, since those typed here then hold only where it does not.
+
+        `guessed` are the units that its fields seem to be in, where those are not ours.
+        """
         labels = parameters_of(Pipe)
-        pairs = ", ".join(f"{tr(labels[key].label)} ← {name}" for key, name in fields.items() if key in labels)
-        self._from_fields.setText(tr("The route's fields come first: {fields}.").format(fields=pairs))
-        self._from_fields.setVisible(bool(fields))
+        fields = {key: field for key, field in route.get("fields", {}).items() if key in labels}
+        units = {key: stated_unit(field) or guessed.get(key) or labels[key].unit for key, field in fields.items()}
+        self._with_units = {
+            key: {"field": field_name(field), "unit": units[key]} if units[key] else field
+            for key, field in fields.items()
+        }
+        pairs = [
+            f"{tr(labels[key].label)} ← {field_name(field)}" + (f" ({units[key]})" if units[key] else "")
+            for key, field in fields.items()
+        ]
+        words = [tr("The route's fields come first: {fields}.").format(fields=", ".join(pairs))] if pairs else []
+        words += [tr("The route's table of pipe data holds where it has a row.")] if route.get("pipe_table") else []
+        self._from_fields.setText(" ".join(words))
+        self._from_fields.setVisible(bool(words))
+        open_keys = [key for key, field in fields.items() if units[key] and not stated_unit(field)]
+        self.confirm.setVisible(
+            any(key in guessed or not unit_in_name(key, field_name(fields[key])) for key in open_keys)
+        )
 
     def _on_edit(self) -> None:
         self._show_preset()

@@ -49,7 +49,9 @@ class TableEditor(Editor):
         self.add = tool_button("/symbologyAdd.svg", tr("Add a row"), self._add_row)
         self.remove = tool_button("/symbologyRemove.svg", tr("Remove the chosen rows"), self._remove_rows)
         self.reset = tool_button("/mActionUndo.svg", tr("Go back to the default"), self._reset)
-        load = tool_button("/mActionFileOpen.svg", tr("Load from a CSV file"), self._ask_for_file, tr("Load CSV…"))
+        load = tool_button(
+            "/mActionFileOpen.svg", tr("Load from a CSV file or a workbook"), self._ask_for_file, tr("Load…")
+        )
         buttons = [self.add, self.remove, self.reset, *([load] if file_reader else []), None]
         column(self.table, self.problem, row(*buttons), parent=self)
         self.set_value(None)
@@ -135,7 +137,8 @@ class TableEditor(Editor):
         self.edited.emit()
 
     def _ask_for_file(self) -> None:
-        path, _ = QFileDialog.getOpenFileName(self, tr("Load from a CSV file"), "", "CSV (*.csv *.txt *.tsv);;* (*)")
+        kinds = "CSV, Excel (*.csv *.txt *.tsv *.xlsx *.xlsm *.ods);;* (*)"
+        path, _ = QFileDialog.getOpenFileName(self, tr("Load from a CSV file or a workbook"), "", kinds)
         if path:
             self.load(path)
 

@@ -137,7 +137,7 @@ class SolveNetwork(StudyAlgorithm):
         data = _with_network(data, given, pipe=values, regions=given.entry("REGIONS"))
         if self.RANKS and given.has("BUILDINGS"):
             data["population"] = [given.entry("BUILDINGS", people_field=given.text("BUILDINGS_PEOPLE"))]
-        self._pending = PendingStudy(data, lambda found, _: found)
+        self._pending = PendingStudy(data, lambda found, _: found, given.context.transformContext())
 
     def process(self, given: Given, feedback: QgsProcessingFeedback) -> dict[str, Any]:
         typed = ((given.text(key.upper()) or "").split(";") for key in _CHANGES)
