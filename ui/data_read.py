@@ -20,10 +20,10 @@ def role_title(role: str) -> str:
 
 
 def contents_of(layer: Layer) -> str:
-    """Such as "17,717 features; 98,000 people"."""
+    """Such as "people: 98,000; features: 17,717"."""
     parts = [tr("features: {count}").format(count=grouped(layer["features"]))]
     if layer["people"] is not None:
-        parts.append(tr("people: {count}").format(count=rounded(round(layer["people"]))))
+        parts.insert(0, tr("people: {count}").format(count=rounded(round(layer["people"]))))
     return "; ".join(parts)
 
 

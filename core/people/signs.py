@@ -79,7 +79,9 @@ def doubt_unmapped_homes(
 
     `settled` is ground whose people are known without buildings: drawn developments, and dense census areas.
     """
-    is_built = (places.kinds == BUILDING) & (places.people > 0)
+    if not (signs.streets or signs.land or signs.places or (places.kinds == SITE).any()):
+        return []
+    is_built = places.kinds == BUILDING
     mapped = _Mapped(places.only(is_built), settled, assumptions["people.per_dwelling"])
     streets = np.array(signs.streets, dtype=object)
     streets = _along(parts_of(streets[vicinity.may_touch(streets)], LINES)[0])
@@ -121,7 +123,10 @@ def doubt_unmapped_homes(
 
 
 def unmapped_homes_remedy() -> str:
-    return tr("Add the missing buildings, or draw the settlement as a development with its people.")
+    return tr(
+        "Add the missing buildings, or draw the ground as a development with its people. If there are none, give it 0 "
+        "and mark that layer's counts as checked."
+    )
 
 
 def settled_ground(places: Places, drawn: Sequence[shapely.Geometry], assumptions: Assumptions) -> Objects:

@@ -4,7 +4,7 @@ import pytest
 import shapely
 from builders import CRS, GAS, block, chord_risk, line
 from desk import HAZARD, LEFT, choose, memory_layer, press_run, type_in, village_scene, wait_for_job
-from qgis.core import QgsCoordinateReferenceSystem, QgsVectorLayer
+from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsDatumTransform, QgsVectorLayer
 from qgis.PyQt.QtCore import Qt
 
 from routerisk.core.assess import assess
@@ -27,7 +27,7 @@ def test_what_was_read_is_shown_and_a_doubt_zooms_to_its_place(ready, qtbot, ifa
     qtbot.waitUntil(lambda: "places" in ready.workspace.data)
     read(qtbot, ready)
     buildings = item(ready, "Buildings")
-    assert (buildings.text(1), buildings.child(0).text(0)) == ("features: 24; people: 200", "People ← residents")
+    assert (buildings.text(1), buildings.child(0).text(0)) == ("people: 200; features: 24", "People ← residents")
     ready.data.tree.setCurrentItem(item(ready, "Homes not mapped"))
     assert "Seaton" in ready.data.detail.toPlainText() and ready.data.ground_mark.band is not None
     assert iface.canvas.center().x() - 500_000 == pytest.approx(3500, abs=20)
@@ -105,4 +105,23 @@ def test_a_run_says_where_the_earlier_exports_went(ready, qtbot):
     sent = (folder / "zones.kml").read_bytes()
     press_run(qtbot, ready)
     (kept,) = folder.glob("superseded/*/zones.kml")
-    assert kept.read_bytes() == sent and str(kept.parent) in ready.workspace.iface.messages[-1]
+    assert kept.read_bytes() == sent and str(kept.parent) in ready.results.notice.text()
+
+
+def test_an_operation_from_qgis_s_own_list_moves_a_layer_as_qgis_does(ready, qtbot, project):
+    wgs84, grid = (QgsCoordinateReferenceSystem(name) for name in ("EPSG:4326", "EPSG:27700"))
+    roughest = max(
+        (each for each in QgsDatumTransform.operations(wgs84, grid) if each.isAvailable), key=lambda each: each.accuracy
+    )
+    context = project.transformContext()
+    context.addCoordinateOperation(wgs84, grid, roughest.proj)
+    project.setTransformContext(context)
+    route = memory_layer("Line", [line((0, -5_300_000), (900, -5_300_000))], crs="EPSG:27700")
+    homes = memory_layer("Homes", [shapely.Point(-0.55 - 500_000, 51.69 - 5_500_000)], crs="EPSG:4326")
+    ready.workspace.edit(route={"qgis_layer": route.id()}, population=[{"qgis_layer": homes.id()}], coverage=None)
+    audit = read(qtbot, ready)
+    (doubted,) = (gap for gap in audit.gaps if gap.cause == "unknown_use")
+    drawn = QgsCoordinateTransform(wgs84, grid, project).transform(-0.55, 51.69)
+    assert doubted.ground.centroid.coords[0] == pytest.approx((drawn.x(), drawn.y()), abs=0.01)
+    assert (audit.readings[1].shift.name, audit.readings[1].shift.accuracy_m) == (roughest.name, roughest.accuracy)
+    assert "wrong_place" in {gap.cause for gap in audit.gaps}

@@ -31,7 +31,7 @@ class ResultsPanel(QWidget):
         super().__init__()
         self._workspace, self._canvas = workspace, workspace.iface.mapCanvas()
         self.stretch_mark, self.place_mark = Mark(self._canvas, width=7), Mark(self._canvas, width=2, fill=200)
-        self.stale, self.verdict = Banner(), Banner()
+        self.stale, self.verdict, self.notice = Banner(), Banner(), Banner()
         self.findings, self.notes = FindingsView(), QPlainTextEdit()
         self.notes.setReadOnly(True)
         self.findings.chosen.connect(self._zoom_to_finding)
@@ -56,8 +56,10 @@ class ResultsPanel(QWidget):
         self.tabs.addTab(scrolling(self.fn), "FN")
         self.tabs.addTab(column(self.notes, actions), tr("Notes"))
         self._filler = QWidget()
-        column(self.stale, self.verdict, self.tabs, self._filler, parent=self).layout().setContentsMargins(4, 6, 4, 0)
-        for index in (2, 3):
+        column(self.stale, self.verdict, self.notice, self.tabs, self._filler, parent=self).layout().setContentsMargins(
+            4, 6, 4, 0
+        )
+        for index in (3, 4):
             self.layout().setStretch(index, 1)
         workspace.results_changed.connect(self._show)
         workspace.stale_changed.connect(self._show_verdict)
@@ -76,6 +78,7 @@ class ResultsPanel(QWidget):
         self.tabs.hide()  # Until they are filled, so that unreadable results never show another run's findings.
         self._filler.show()
         self._show_verdict()
+        self.notice.say(self._workspace.notice)
         if results is not None:
             self._workspace.attempt(lambda: self._fill(results))
 

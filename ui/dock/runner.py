@@ -23,7 +23,7 @@ from ..result_layers import release_results, show_results
 from ..snapshots import file_of
 from .freshness import Freshness, digest_of
 from .marks import qgis_crs, zoom_to
-from .workspace import WARNING, Workspace
+from .workspace import Workspace
 
 
 def why_not(workspace: Workspace) -> str:
@@ -91,19 +91,20 @@ def run(workspace: Workspace, freshness: Freshness) -> None:
     def finish(done: tuple[Staging, str]) -> None:
         staging, digest = done
         earlier = workspace.results
+        moved: list[str] = []
         with workspace.repainting() as progress:
             with staging.writing() as path:
                 stage_project(path, folder, progress)
             release_results(workspace.project, folder)
             try:
-                staging.commit(lambda note: workspace.tell(note, WARNING))
+                staging.commit(moved.append)
             except BaseException:
                 if earlier is not None:
                     show_results(workspace.project, earlier)
                 raise
             results = StoredResults.open(folder)
             show_results(workspace.project, results, progress)
-        workspace.show(results)
+        workspace.show(results, " ".join(moved))
         freshness.record(data, digest, changes)
         if earlier is None:
             route = shapely.GeometryCollection(results.table("route").shapes)

@@ -52,6 +52,7 @@ class Workspace(QObject):
         self.project = QgsProject.instance()
         self.data: dict[str, Any] = {}
         self.results: StoredResults | None = None
+        self.notice = ""
         self.is_stale = False
         self._job: Job | None = None
         self._is_repainting = False
@@ -131,8 +132,9 @@ class Workspace(QObject):
     def set_path_setting(self, name: str, path: Path | None) -> None:
         self.set_setting(name, path and {"absolute": str(path), "relative": self.project.writePath(path.as_posix())})
 
-    def show(self, results: StoredResults | None) -> None:
-        self.results = results
+    def show(self, results: StoredResults | None, notice: str = "") -> None:
+        """`notice` is for the user to see beside them, such as where the earlier exports went."""
+        self.results, self.notice = results, notice
         self.set_path_setting("results", results.folder if results else None)
         self.results_changed.emit()
 
@@ -230,6 +232,7 @@ class Workspace(QObject):
             self.data = {}
             self.unreadable = tr("This project's study is from a newer RouteRisk. Update RouteRisk.")
         folder, self.results, self.is_stale = self.path_setting("results"), None, False
+        self.notice = ""
         if folder is not None:
             try:
                 self.results = StoredResults.open(folder)
