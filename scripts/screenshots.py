@@ -35,6 +35,11 @@ def tour() -> Iterator[Callable[[], Any]]:
     dock.setup.page.ensureWidgetVisible(dock.setup.preview, 0, 0)
     yield from saved("setup")
 
+    dock.tabs.setCurrentWidget(dock.data)
+    yield lambda: dock.data.audit
+    dock.data.tree.topLevelItem(0).child(1).setExpanded(True)
+    yield from saved("data")
+
     dock.run_button.click()
     yield lambda: workspace.results
     village = QgsPointXY(*workspace.results.table("findings").shapes[0].centroid.coords[0])

@@ -44,7 +44,7 @@ def details_of(layer: Layer) -> Iterator[str]:
 
 def audit_headline(audit: Audit) -> str:
     if not audit.gaps:
-        return tr("No doubt about the data is within the hazard's reach.")
+        return tr("The audit found nothing in doubt within the hazard's reach.")
     return tr("Doubts about the data: {count}. The stretches beside them cannot pass.").format(count=len(audit.gaps))
 
 

@@ -18,7 +18,7 @@ BUILDING, AREA, SITE = "building", "area", "site"
 
 
 class Room(NamedTuple):
-    """A building in a site's grounds, and the share of the site's people who are in it."""
+    """A building or a smaller site in a site's grounds, and the share of the site's people who are in it."""
 
     shape: shapely.Geometry
     share: float

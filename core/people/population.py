@@ -44,6 +44,7 @@ class Drawn:
     shape: shapely.Geometry
     name: str
     is_counted: bool
+    is_trusted: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -161,7 +162,9 @@ class _Layers:
             doubt_unknown_counts(features, stated, np.isnan(people) & bool(stated.field), layer.trust_counts)
             doubt_unread_numbers(features, layer.ignore_fields, PEOPLE_FIELD, np.nan_to_num(people), "people_field")
             for shape, name, count in zip(features.shapes, features.named_or(layer.name_field, "name"), people):
-                self.drawn.append(Drawn(shape, "" if name is None else text_of(name), not np.isnan(count)))
+                self.drawn.append(
+                    Drawn(shape, "" if name is None else text_of(name), not np.isnan(count), layer.trust_counts)
+                )
             self._scattered.append(features.shapes)
         else:
             self._tiled.append(ground_of_areas(features.shapes))

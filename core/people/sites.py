@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from ..arrays import Floats, Ints, Objects
+from ..arrays import Floats
 from ..geodata.doubts import SITES, Cause, Doubt
 from ..geodata.features import Features, text_of
 from ..study.layers import SiteLayer
@@ -80,31 +80,34 @@ def add_sites(
     is_trusted = np.repeat([False, *(flag for _, flag in layers)], [len(places), *(len(sites) for sites, _ in layers)])
     people, rooms, areas = joined.people.copy(), joined.rooms.copy(), shapely.area(joined.shapes)
     guessed = np.flatnonzero(~joined.resident & ~joined.counted)
-    tree = shapely.STRtree(joined.points[guessed])
+    by_point, by_shape = shapely.STRtree(joined.points[guessed]), shapely.STRtree(joined.shapes[guessed])
     gone, lowered = np.zeros(len(joined), dtype=bool), {}
-    for site in sorted(range(len(places), len(joined)), key=lambda site: (-areas[site], not joined.counted[site])):
-        inside = guessed[tree.query(joined.shapes[site], predicate="intersects")]
+    # Smallest first, so that each takes over what those inside it have already gathered.
+    for site in sorted(range(len(places), len(joined)), key=lambda site: (areas[site], joined.counted[site])):
+        inside = guessed[(by_point if areas[site] else by_shape).query(joined.shapes[site], predicate="intersects")]
         inside = inside[(inside != site) & ~gone[inside] & (joined.occupancy[inside] == joined.occupancy[site])]
         inside = inside[(joined.kinds[inside] == BUILDING) | (areas[inside] <= areas[site])]
         if len(inside) and not gone[site]:
-            gone[inside] = True
-            buildings, smaller = (inside[joined.kinds[inside] == kind] for kind in (BUILDING, SITE))
-            held = people[buildings].sum()
+            gone[inside], held = True, people[inside].sum()
             if not joined.counted[site]:
-                people[site] = max(people[site], held, people[smaller].sum())
+                people[site] = max(people[site], held)
             elif people[site] < held and not is_trusted[site]:
                 lowered[site] = held
-            if len(buildings):
-                most = held * assumptions["people.count_mismatch"]
-                rooms[site] = _rooms(joined.shapes, people, buildings, min(most / people[site], 1.0))
+            indoors = min(held * assumptions["people.count_mismatch"] / people[site], 1.0) if areas[site] else 1.0
+            rooms[site] = [
+                Room(room.shape, room.share * indoors * people[index] / held)
+                for index in inside
+                for room in _rooms_and_grounds(joined.shapes[index], rooms[index] or [])
+            ]
     doubts = [_low_count_doubt(joined, lowered)] if lowered else []
     # A building that a site stands for is still an occupied building, for outlines and building distances.
     people[gone] = 0.0
     return replace(joined, people=people, rooms=rooms).only(~gone | (joined.kinds == BUILDING)), doubts
 
 
-def _rooms(shapes: Objects, people: Floats, buildings: Ints, share: float) -> list[Room]:
-    return [Room(shapes[index], share * people[index] / people[buildings].sum()) for index in buildings]
+def _rooms_and_grounds(shape: shapely.Geometry, rooms: list[Room]) -> list[Room]:
+    rest = 1 - sum(room.share for room in rooms)
+    return [*rooms, Room(shape, rest)] if rest > 1e-9 else rooms
 
 
 def _low_count_doubt(places: Places, estimates: dict[int, float]) -> Doubt:

@@ -29,6 +29,7 @@ from ..study.model import Study
 from ..study.parameters import parameters_of
 from ..text import rounded, tr
 from .codes import farthest_code_distance_m
+from .developments import fill_unpeopled_drawings
 from .gaps import Gap, Reach, gaps_of
 
 
@@ -60,7 +61,7 @@ def audit_study(study: Study, progress: Listener | None = None) -> Audit:
     hazards = RouteHazards.of(route, conditions, bar.part(0.05, 0.5, tr("Modelling the releases")))
     reach_m = vicinity_in_question(hazards, assumptions).farthest_m
     population = read_population(study, route, reach_m, assumptions, bar.part(0.5, 0.9, tr("Reading people")))
-    field = hazards.field(mesh_person(assumptions))
+    population, field = fill_unpeopled_drawings(population, assumptions), hazards.field(mesh_person(assumptions))
     return audit_of(study, assumptions, hazards, field, population, read_proposals(study, route))
 
 

@@ -12,11 +12,13 @@ import shapely
 
 from ..arrays import Floats, Ints, Objects
 from ..errors import InputError
+from ..geodata.doubts import POPULATION, Cause, Doubt
 from ..geodata.features import polygonal
 from ..geodata.route import boxes_round, buffered
 from ..geodata.runs import groups
 from ..people.places import AREA, BUILDING, Places
 from ..people.population import Population
+from ..people.stated import trust_remedy
 from ..progress import SILENT, Progress
 from ..study.methods import Assumptions
 from ..text import rounded, some, tr
@@ -98,18 +100,27 @@ class Matrix:
 
 
 def fill_unpeopled_drawings(population: Population, assumptions: Assumptions) -> Population:
-    """A drawn development with no count and nobody in it takes the representative density of its type."""
+    """A drawn development with no count and nobody in it takes the representative density of its type.
+
+    One that holds fewer than that is doubted, since a single mapped house would otherwise empty it.
+    """
     matrix, places = Matrix.of(assumptions), population.places
-    peopled = set(places.drawn[places.people > 0].tolist())
-    added, names = [], []
+    mapped = np.bincount(places.drawn + 1, places.people, len(population.drawn) + 1)[1:]
+    added, names, thin = [], [], {}
     for index, drawn in enumerate(population.drawn):
-        if not drawn.is_counted and index not in peopled:
-            hectares = drawn.shape.area / 1e4
-            people = hectares * matrix.density_per_ha[max(matrix.type_of(hectares, 0), 1)]
-            names.append(drawn.name or tr("{area} ha").format(area=rounded(hectares, 2)))
-            added.append(
-                Places.of(np.array([drawn.shape]), AREA, np.array([people]), names[-1], counted=False, drawn=index)
-            )
+        hectares = drawn.shape.area / 1e4
+        people = hectares * matrix.density_per_ha[max(matrix.type_of(hectares, 0), 1)]
+        name = drawn.name or tr("{area} ha").format(area=rounded(hectares, 2))
+        if not drawn.is_counted and not mapped[index]:
+            names.append(name)
+            added.append(Places.of(np.array([drawn.shape]), AREA, np.array([people]), name, counted=False, drawn=index))
+        elif not drawn.is_counted and not drawn.is_trusted and mapped[index] < people:
+            thin[index] = name
+    if thin:
+        problem = tr("A drawn development gives no count, and the data show fewer people in it than its type has.")
+        shapes = np.array([population.drawn[index].shape for index in thin], dtype=object)
+        doubt = Doubt(Cause.LOW_COUNT, POPULATION, problem, trust_remedy(), shapes, list(thin.values()))
+        population = replace(population, shared_doubts=(*population.shared_doubts, doubt))
     if not added:
         return population
     note = tr("Drawn developments with no people given take the representative density of their type ({names}).")

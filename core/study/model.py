@@ -43,7 +43,7 @@ class Study:
     )
     population: tuple[PopulationLayer, ...] = declare("People", (), record=PopulationLayer, many=True)
     coverage: Layer | None = declare(
-        "Ground that the people data cover",
+        "Coverage: the ground that the data cover",
         None,
         record=Layer,
         help="Polygons, such as a national border. Left out, it is judged from where the layers have features.",

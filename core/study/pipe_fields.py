@@ -82,7 +82,9 @@ def pipe_key_of(name: str) -> str | None:
     """
     for key, pattern in _NAMES.items():
         stems = [name, *(stem for stem, last in _endings(name) if _unit_of(key, last))]
-        if plain(name) == plain(key) or any(re.fullmatch(pattern, plain(stem)) for stem in stems):
+        if plain(name) == plain(key) or any(
+            re.fullmatch(f"({pattern})(val|value|nom)?", plain(stem)) for stem in stems
+        ):
             return key
     return None
 

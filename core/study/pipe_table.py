@@ -78,10 +78,14 @@ def _rows_of(path: Path) -> list[dict[str, Any]]:
     given = [key for key in keys if key]
     for key in (key for key in given if given.count(key) > 1):
         headings = ", ".join(heading for heading, own in zip(sheet.header, keys) if own == key)
-        raise Place(path.name).error(tr("the columns {names} hold the same value. Keep one.").format(names=headings))
+        raise Place(path.name).error(tr("the columns {names} give the same quantity. Keep one.").format(names=headings))
     if set(given) == set(_ENDS):
         raise Place(path.name).error(tr("no column holds pipe data. Head them, for example, Wall (mm) or MAOP (psig)."))
     cells = [{key: cell for key, cell in zip(keys, row) if key and cell} for _, row in sheet.rows]
+    for heading in (
+        heading for heading, key in zip(sheet.header, keys) if key and not any(key in row for row in cells)
+    ):
+        raise Place(path.name).error(tr("the column {name} is empty. Fill it in, or remove it.").format(name=heading))
     mark = sheet.decimal_mark(cell for row in cells for cell in row.values())
     headings_by_key = dict(zip(keys, sheet.header))
     return [_read_row(row, headings_by_key, sheet.place(line, mark)) for row, (line, _) in zip(cells, sheet.rows)]

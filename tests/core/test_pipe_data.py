@@ -119,9 +119,10 @@ def test_a_table_that_does_not_fit_the_route_is_doubted(site):
     [
         ("from,to,wall\n0,2000,12\n1500,3048,14\n", "two rows overlap, from 1500 m to 2000 m"),
         ("from,to,wall\n2000,0,12\n", "runs backward"),
-        ("from,to,wall\n0,,12\n", "line 2, to: '' is not a number"),
+        ("from,to,wall\n0,9,12\n9,,12\n", "line 3, to: '' is not a number"),
+        ("from,to,wall,MAOP\n0,3048,12,\n", "the column MAOP is empty"),
         ("from,to,wall\n0,3048,0.375\n", "line 2, wall: 0.375 mm is under the least"),
-        ("from,to,wall,WT\n0,3048,12,12\n", "wall, WT hold the same value"),
+        ("from,to,wall,WT\n0,3048,12,12\n", "wall, WT give the same quantity"),
         ("from,to,colour\n0,3048,red\n", "no column holds pipe data"),
         ("a,b\n1,2\n", "no header row with the columns from and to"),
     ],

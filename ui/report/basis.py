@@ -75,7 +75,7 @@ def population_data(stored: StoredResults) -> Iterator[Block]:
         [(role_title(entry["role"]), entry["title"], entry["filter"], entry["credit"]) for entry in layers],
     )
     yield Table(
-        (tr("Layer"), tr("Holds"), tr("How it was read")),
+        (tr("Layer"), tr("What it holds"), tr("How it was read")),
         [
             (each["title"], contents_of(each), "\n".join(details_of(each)) or None)
             for each in summary.get("data_read", ())
