@@ -12,8 +12,8 @@ from qgis.PyQt.QtWidgets import QAction, QMessageBox
 
 from .core.resources import ICON
 from .core.text import LANGUAGE_VARIABLE, set_language, tr
-from .ui.requirements import missing_packages
-from .ui.wheels import bind_wheels_to_their_libraries
+from .ui.host.requirements import missing_packages
+from .ui.host.wheels import bind_wheels_to_their_libraries
 
 _MENU = "&RouteRisk"
 

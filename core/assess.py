@@ -9,6 +9,7 @@ import shapely
 
 from .geodata.route_reader import read_route
 from .geodata.windows import Steps
+from .hazards.conditions import Conditions
 from .people.population import Population, check_layers, read_population
 from .people.receptors import spread
 from .progress import Listener, Progress
@@ -17,7 +18,6 @@ from .risk.effects import effect_fields, effect_maps
 from .risk.individual import RiskMap, RouteHazards
 from .risk.kernels import mesh_person
 from .risk.mesh import check_size
-from .risk.models.conditions import Conditions
 from .risk.societal import societal_risk, station_risk
 from .screening.assessment import Assessment, conclude
 from .screening.audit import audit_of, read_proposals, vicinity_in_question

@@ -16,7 +16,7 @@ from routerisk.core.study.model import Study
 from routerisk.core.study.parameters import Parameter, parameters_of
 from routerisk.core.study.pipe import Pipe
 from routerisk.core.study.wind import WindSector
-from routerisk.ui.words import as_text
+from routerisk.ui.documents.words import as_text
 
 MARK = "<!-- `make reference` writes everything below. -->\n"
 _READ_AS = {"pipe": Pipe, "wind_rose": WindSector, "hazard.scenarios": Scenario}

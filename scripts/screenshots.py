@@ -15,9 +15,9 @@ from qgis.PyQt.QtWidgets import QApplication, QDockWidget
 from qgis.utils import iface, plugins
 
 from routerisk.core.export.drawing import Drawing
-from routerisk.ui.documents import project_scene
-from routerisk.ui.layouts.drawings import ALIGNMENT, make_layout
-from routerisk.ui.layouts.printing import picture_of, scratch_project
+from routerisk.ui.documents.layouts.drawings import ALIGNMENT, make_layout
+from routerisk.ui.documents.layouts.printing import picture_of, scratch_project
+from routerisk.ui.documents.production import project_scene
 
 IMAGES = Path("docs/images").resolve()
 window, canvas = iface.mainWindow(), iface.mapCanvas()

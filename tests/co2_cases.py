@@ -2,16 +2,16 @@
 
 import numpy as np
 
+from routerisk.core.hazards.choice import hazard_of
+from routerisk.core.hazards.co2.footprints import effects_of
+from routerisk.core.hazards.co2.model import blowdown_of, sources_of
+from routerisk.core.hazards.co2.settings import breach_of, crater_of, people_of, surroundings_of, wind_of
+from routerisk.core.hazards.conditions import Conditions
 from routerisk.core.physics.co2.cloud import clouds_of
 from routerisk.core.physics.co2.outflow import Discharge
 from routerisk.core.physics.co2.properties import AMBIENT_PA, CRITICAL_K, CRITICAL_PA, saturation_pressure_pa, state_at
 from routerisk.core.physics.co2.sources import Crater, crater_stream, jet_streams
-from routerisk.core.risk.hazards import hazard_of
 from routerisk.core.risk.kernels import climate_of, mesh_person, risk_kernel
-from routerisk.core.risk.models.co2 import blowdown_of, sources_of
-from routerisk.core.risk.models.co2_footprints import effects_of
-from routerisk.core.risk.models.co2_settings import breach_of, crater_of, people_of, surroundings_of, wind_of
-from routerisk.core.risk.models.conditions import Conditions
 from routerisk.core.risk.transect import transect_of
 from routerisk.core.study.files import parse_study
 from routerisk.core.study.pipe import Pipe, Weather

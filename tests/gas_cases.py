@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from routerisk.core.hazards.choice import hazard_of
+from routerisk.core.hazards.conditions import Conditions
 from routerisk.core.physics.jet_flame import jet_flame, radiated_fraction
 from routerisk.core.physics.radiation import flux_per_watt
-from routerisk.core.risk.hazards import hazard_of
 from routerisk.core.risk.kernels import climate_of, mesh_person, risk_kernel
-from routerisk.core.risk.models.conditions import Conditions
 from routerisk.core.risk.transect import transect_of
 from routerisk.core.study.files import parse_study
 from routerisk.core.study.methods import catalogue

@@ -5,8 +5,8 @@ import shapely
 from builders import block, line
 
 from routerisk.core.geodata.route_reader import read_route
-from routerisk.core.risk.footprint import Footprint
-from routerisk.core.risk.outcomes import Exposure, Harm, Hazard, Outcome
+from routerisk.core.hazards.footprint import Footprint
+from routerisk.core.hazards.outcomes import Exposure, Harm, Hazard, Outcome
 from routerisk.core.screening.audit import audit_study
 
 DAY = (7.14 + 2.86) / 24

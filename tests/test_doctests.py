@@ -14,7 +14,7 @@ def has_examples(name):
         return ">>> " in file.read()
 
 
-@pytest.mark.parametrize("name", [name for name in [*NAMES, "routerisk.ui.words"] if has_examples(name)])
+@pytest.mark.parametrize("name", [name for name in [*NAMES, "routerisk.ui.documents.words"] if has_examples(name)])
 def test_the_examples_in_docstrings_hold(name):
     outcome = doctest.testmod(importlib.import_module(name))
     assert outcome.attempted and not outcome.failed

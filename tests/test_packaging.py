@@ -11,7 +11,7 @@ import pytest
 from builders import block
 
 from routerisk.core.resources import PACKAGE
-from routerisk.ui import requirements
+from routerisk.ui.host import requirements
 
 
 def run(*command, **options):

@@ -1,1 +1,1 @@
-"""Every way in: the dock and the command line."""
+"""The three ways in (the dock, Processing and the command line) and what they show."""

@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from ..assess import screen
+from ..hazards.footprint import Footprint
+from ..hazards.outcomes import Hazard
 from ..people.population import Population, read_population
 from ..progress import SILENT, Progress
-from ..risk.footprint import Footprint
-from ..risk.outcomes import Hazard
 from ..screening.assessment import Assessment
 from ..screening.developments import Outlines, fill_unpeopled_drawings
 from ..screening.results import Results

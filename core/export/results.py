@@ -65,12 +65,12 @@ def stage_results(assessment: Assessment, staging: Path, folder: Path, progress:
     """Write into `staging` the files that will stand in `folder`."""
     crs = assessment.results.route.crs.to_wkt()
     with Background() as background:
-        raster = background.start(partial(stage_raster, assessment, staging, crs))
-        stage_tables(assessment, staging, folder, progress)
+        raster = background.start(partial(_stage_raster, assessment, staging, crs))
+        _stage_tables(assessment, staging, folder, progress)
         raster.result(progress.part(1.0, 1.0))
 
 
-def stage_tables(assessment: Assessment, staging: Path, folder: Path, progress: Progress = SILENT) -> None:
+def _stage_tables(assessment: Assessment, staging: Path, folder: Path, progress: Progress = SILENT) -> None:
     """Every file but the raster."""
     crs = assessment.results.route.crs.to_wkt()
     for table in progress.over(list(assessment.tables.values())):
@@ -93,7 +93,7 @@ def write_json(path: Path, data: Mapping[str, Any]) -> None:
     path.write_text(text + "\n", encoding="utf-8")
 
 
-def stage_raster(assessment: Assessment, staging: Path, crs: str, progress: Progress = SILENT) -> None:
+def _stage_raster(assessment: Assessment, staging: Path, crs: str, progress: Progress = SILENT) -> None:
     """`crs` is given as text, since a pyproj object must stay in its own thread."""
     route, mesh = assessment.results.route, assessment.results.risk.mesh
     size, route_start = mesh.tile_cells, route.points_at(np.zeros(1))[0]

@@ -1,1 +1,1 @@
-"""From a pipe to outcomes, and from outcomes to risk on the ground."""
+"""From outcomes to the ground: sources of risk, the mesh, contours, transects and societal risk."""

@@ -12,10 +12,10 @@ import numpy as np
 from scipy import fft, sparse
 
 from ..arrays import Floats, Ints
+from ..hazards.footprint import SECTOR_RAD, SECTORS, Footprint
+from ..hazards.outcomes import Harm, Hazard, Outcome
 from .crowds import PERIODS, Crowd
-from .footprint import SECTOR_RAD, SECTORS, Footprint
 from .kernels import Climate
-from .outcomes import Harm, Hazard, Outcome
 
 _RINGS = 64
 # Incidents along each reach. A radial footprint may have a sharp rim, and is cheap to count.

@@ -11,8 +11,8 @@ import shapely
 from scipy import fft
 
 from ..arrays import Floats, ragged
+from ..hazards.footprint import Footprint
 from .field import RiskField
-from .footprint import Footprint
 from .stencil import half_width_cells, stencil
 
 # Up to this half-width in cells, incidents sit on a lattice of half cells, which halves the blur at a rim.

@@ -15,13 +15,13 @@ from ..arrays import Floats, Ints, ragged
 from ..errors import InputError
 from ..geodata.route import Route
 from ..geodata.vicinity import Vicinity
+from ..hazards.outcomes import Exposure
 from ..people.population import Population
 from ..people.receptors import Receptors
 from ..people.roads import queue_of
 from ..study.methods import Assumptions
 from ..text import tr
 from .kernels import DAY_AND_NIGHT, Climate
-from .outcomes import Exposure
 from .stations import Station, vicinity_of
 
 PERIODS = {"weekday_day": "day", "weekday_night": "night", "weekend_day": "day", "weekend_night": "night"}

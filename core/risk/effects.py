@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from functools import partial
 
 from ..errors import InputError
+from ..hazards.outcomes import Effect
 from ..progress import Progress
 from ..study.methods import Assumptions
 from ..study.model import Study
@@ -13,7 +14,6 @@ from ..text import tr
 from .field import RiskField
 from .individual import RiskMap, RouteHazards
 from .kernels import exceedance_kernel
-from .outcomes import Effect
 
 
 def effect_levels(assumptions: Assumptions) -> dict[str, dict[Effect, float]]:

@@ -11,8 +11,8 @@ import shapely
 
 from ..arrays import Floats, Ints, ragged
 from ..geodata.route import Route, buffered
+from ..hazards.footprint import Footprint
 from ..threads import in_threads
-from .footprint import Footprint
 from .transect import Transect, transect_of
 
 # Incidents are spaced at this share of their distance from the point, or of `_NEAREST_M` if that is more.

@@ -12,17 +12,17 @@ import shapely
 from ..arrays import Floats
 from ..geodata.crs import north_bearing_deg
 from ..geodata.route import Route
+from ..hazards.choice import hazard_of
+from ..hazards.conditions import Conditions
+from ..hazards.footprint import Footprint
+from ..hazards.outcomes import Hazard
+from ..hazards.station import STATION_AS_M
 from ..progress import SILENT, Progress
 from ..study.pipe import Pipe
 from .contours import areas_above
 from .field import PointSource, RiskField
-from .footprint import Footprint
-from .hazards import hazard_of
 from .kernels import Climate, Person, climate_of, mesh_person, risk_kernel
 from .mesh import Mesh, check_size, compute_mesh, peak_of
-from .models.conditions import Conditions
-from .models.station import STATION_AS_M
-from .outcomes import Hazard
 from .stations import Station, read_stations
 
 

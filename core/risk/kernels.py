@@ -9,11 +9,11 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import InputError
+from ..hazards.footprint import NOTHING, SECTORS, Footprint, weighted_sum
+from ..hazards.outcomes import Effect, Exposure, Harm, Hazard, Outcome
 from ..study.methods import Assumptions
 from ..study.wind import WindSector
 from ..text import tr
-from .footprint import NOTHING, SECTORS, Footprint, weighted_sum
-from .outcomes import Effect, Exposure, Harm, Hazard, Outcome
 
 DAY_AND_NIGHT = ("day", "night")
 

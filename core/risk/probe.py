@@ -12,13 +12,13 @@ import shapely
 from ..arrays import Floats
 from ..geodata.route import Stretch
 from ..geodata.route_reader import read_route
+from ..hazards.conditions import Conditions
+from ..hazards.footprint import Footprint
+from ..hazards.outcomes import Hazard
 from ..study.methods import Assumptions
 from ..study.model import Study
-from .footprint import Footprint
 from .individual import RouteHazards
 from .kernels import mesh_person, risk_kernel
-from .models.conditions import Conditions
-from .outcomes import Hazard
 
 # The pipe that is shown as the cause holds at least this share of the line's risk.
 CAUSE_SHARE = 0.95

@@ -13,6 +13,7 @@ from scipy import sparse
 from ..arrays import Floats, Ints, ragged, summed
 from ..errors import InputError
 from ..geodata.windows import Steps
+from ..hazards.station import STATION_AS_M
 from ..progress import SILENT, Progress
 from ..study.methods import Assumptions
 from ..text import tr
@@ -21,7 +22,6 @@ from .casualties import Band, Pairs, bands_of
 from .crowds import Audience
 from .individual import RouteHazards
 from .kernels import period_shares
-from .models.station import STATION_AS_M
 
 # Incidents are kept in classes of size 1% apart, from N = 1 up. Each class remembers its mean size.
 _CLASSES_PER_DECADE = 240

@@ -15,14 +15,14 @@ from ..geodata.features import POINTS, parts_of
 from ..geodata.reader import read_beside
 from ..geodata.route import Route
 from ..geodata.vicinity import Vicinity
+from ..hazards.choice import hazard_of
+from ..hazards.conditions import Conditions
+from ..hazards.outcomes import Hazard
+from ..hazards.station import equipment_hazard, preset_equipment, scenario_outcomes
 from ..study.parameters import Place, read_record
 from ..study.pipe import Pipe
 from ..study.stations import StationLayer
 from ..text import rounded, tr
-from .hazards import hazard_of
-from .models.conditions import Conditions
-from .models.station import equipment_hazard, preset_equipment, scenario_outcomes
-from .outcomes import Hazard
 
 # A station this far from the route is taken to be misplaced.
 _NOWHERE_NEAR_M = 200_000.0

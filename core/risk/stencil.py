@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from ..arrays import Floats, summed
-from .footprint import SECTOR_RAD, SECTORS, Footprint
+from ..hazards.footprint import SECTOR_RAD, SECTORS, Footprint
 
 # Within these many cells, the kernel is shared out from rings, since sampling could miss a small core.
 _CORE_CELLS = (3.0, 6.0)

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ..errors import InputError
+from ..hazards.choice import hazard_of
+from ..hazards.conditions import Conditions
+from ..hazards.outcomes import Hazard
 from ..study.model import Study
 from ..study.parameters import Place
 from ..text import tr
 from .effects import effect_levels
-from .hazards import hazard_of
 from .kernels import climate_of, exceedance_kernel, mesh_person, risk_kernel
-from .models.conditions import Conditions
-from .outcomes import Hazard
 from .transect import Transect, transect_of
 
 DISTANCE_COLUMNS = ("release", "outcome", "weather", "effect", "threshold", "distance_m")

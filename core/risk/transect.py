@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
-from .footprint import SECTORS, Footprint
+from ..hazards.footprint import SECTORS, Footprint, abel_matrix
 
 _STEPS = 400
 _MOST_RINGS = 600
@@ -56,27 +56,6 @@ def transect_of(kernel: Footprint) -> Transect:
     if kernel.is_radial:
         return Transect(distances, np.maximum(abel_matrix(distances, kernel.radii_m) @ kernel.values[:, 0], 0.0))
     return Transect(distances, np.array([_by_bearing(kernel, distance).max() for distance in distances]))
-
-
-def abel_matrix(offsets_m: Floats, radii_m: Floats) -> Floats:
-    """The exact weights that turn a piecewise-linear radial profile into its integrals along straight lines.
-
-    Between two radii the profile is a + b r. With s = sqrt(r² - y²), its integral along the line at offset y
-    is a s + b (r s + y² ln(r + s)) / 2, on each side of the nearest point.
-
-    >>> (abel_matrix(np.array([0.0, 3.0]), np.array([0.0, 5.0])) @ np.ones(2)).round(9).tolist()
-    [10.0, 8.0]
-    """
-    offsets = offsets_m[:, None]
-    clipped = np.maximum(radii_m, offsets)
-    along = np.sqrt(clipped**2 - offsets**2)
-    moment = (clipped * along + offsets**2 * np.arcsinh(along / np.where(offsets > 0, offsets, 1.0))) / 2
-    length, widths = np.diff(along, axis=1), np.diff(radii_m)
-    outer = np.clip((np.diff(moment, axis=1) - radii_m[:-1] * length) / np.where(widths > 0, widths, 1.0), 0, length)
-    weights = np.zeros_like(along)
-    weights[:, :-1] += length - outer
-    weights[:, 1:] += outer
-    return 2 * weights
 
 
 def _distances(kernel: Footprint) -> Floats:

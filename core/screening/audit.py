@@ -15,13 +15,13 @@ from ..geodata.reader import read_beside
 from ..geodata.route import Route
 from ..geodata.route_reader import read_route
 from ..geodata.vicinity import Vicinity
+from ..hazards.conditions import Conditions
 from ..people.population import Population, check_layers, read_population
 from ..people.stated import Stated, doubt_unreadable, read_stated
 from ..progress import Listener, Progress
 from ..risk.field import RiskField
 from ..risk.individual import RouteHazards
 from ..risk.kernels import mesh_person
-from ..risk.models.conditions import Conditions
 from ..risk.stations import vicinity_of
 from ..study.layers import ProposalLayer
 from ..study.methods import Assumptions

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from ..hazards.outcomes import Effect, Hazard
 from ..physics.co2.properties import CRITICAL_K, CRITICAL_PA, saturation_pressure_pa
 from ..risk.individual import RouteHazards
-from ..risk.outcomes import Effect, Hazard
 from ..risk.transect import Transect
 from ..study.methods import Assumptions
 from ..study.pipe import Pipe

@@ -10,13 +10,13 @@ import shapely
 from ..errors import InputError
 from ..geodata.route import Route, Stretch
 from ..geodata.route_reader import read_route, reread_route
+from ..hazards.choice import hazard_of
+from ..hazards.conditions import Conditions
 from ..people.places import BUILDING
 from ..people.population import read_population
 from ..progress import SILENT, Progress
-from ..risk.hazards import hazard_of
 from ..risk.individual import RouteHazards
 from ..risk.kernels import mesh_person, risk_kernel
-from ..risk.models.conditions import Conditions
 from ..risk.transect import transect_of
 from ..study.layers import Snapshot
 from ..study.model import Study

@@ -17,8 +17,8 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from co2_cases import faults, random_studies, run, study_of
 from slab_cases import slab_distances
 
-from routerisk.core.risk.models.co2 import blowdown_of, clear_caches
-from routerisk.core.risk.models.co2_settings import breach_of
+from routerisk.core.hazards.co2.model import blowdown_of, clear_caches
+from routerisk.core.hazards.co2.settings import breach_of
 
 PIPES = {
     "914 mm, 150 barg": {"diameter_mm": 914, "wall_mm": 25.4, "pressure_barg": 150},

@@ -3,9 +3,9 @@
 import sys
 import time
 
-from routerisk.core.risk.hazards import hazard_of
-from routerisk.core.risk.models.conditions import Conditions
-from routerisk.core.risk.models.gas_effects import clear_caches
+from routerisk.core.hazards.choice import hazard_of
+from routerisk.core.hazards.conditions import Conditions
+from routerisk.core.hazards.gas.effects import clear_caches
 from routerisk.core.study.files import parse_study
 from routerisk.core.study.methods import method_names
 from routerisk.core.study.pipe import Pipe

@@ -23,7 +23,7 @@ def main(folder):
 
     from routerisk.ui.dock.dock import Dock
     from routerisk.ui.dock.study_files import open_study
-    from routerisk.ui.headless import start_qgis
+    from routerisk.ui.host.headless import start_qgis
 
     def wait_until(is_ready):
         while not is_ready():

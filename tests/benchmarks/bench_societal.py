@@ -13,13 +13,13 @@ from corridors import judged, write_study
 from routerisk.core.geodata.route_reader import read_route
 from routerisk.core.geodata.vicinity import Vicinity
 from routerisk.core.geodata.windows import Steps, Windows
+from routerisk.core.hazards.conditions import Conditions
+from routerisk.core.hazards.outcomes import Harm
 from routerisk.core.people.population import read_population
 from routerisk.core.people.receptors import spread
 from routerisk.core.risk.crowds import audience_of
 from routerisk.core.risk.individual import RouteHazards
 from routerisk.core.risk.kernels import resident
-from routerisk.core.risk.models.conditions import Conditions
-from routerisk.core.risk.outcomes import Harm
 from routerisk.core.risk.societal import criteria_of, societal_risk
 from routerisk.core.study.files import load_study
 

@@ -15,10 +15,10 @@ from corridors import FREQUENCY_PER_KM_YR, HARM, REACH_M, SCENARIO, judged, run_
 from scipy.spatial import cKDTree
 
 from routerisk.core.geodata.route_reader import read_route
+from routerisk.core.hazards.conditions import Conditions
 from routerisk.core.risk.individual import RouteHazards
 from routerisk.core.risk.kernels import mesh_person
 from routerisk.core.risk.mesh import compute_mesh
-from routerisk.core.risk.models.conditions import Conditions
 from routerisk.core.study.files import load_study
 
 CELL_M = STEP_M = 10.0

@@ -8,14 +8,14 @@ import pytest
 import shapely
 from co2_cases import AIR_K, air, at, clouds, level_jet, reach_m, slow_crater, steady, study_of
 
+from routerisk.core.hazards.co2.model import blowdown_of
+from routerisk.core.hazards.co2.settings import breach_of
 from routerisk.core.physics.co2.atmosphere import Atmosphere
 from routerisk.core.physics.co2.cloud import clouds_of
 from routerisk.core.physics.co2.dispersion import spread, sweep_m_s
 from routerisk.core.physics.co2.mixture import volume_fraction
 from routerisk.core.physics.co2.plume import fly
 from routerisk.core.physics.co2.sources import Crater, crater_stream, jet_streams
-from routerisk.core.risk.models.co2 import blowdown_of
-from routerisk.core.risk.models.co2_settings import breach_of
 from routerisk.core.study.pipe import Release
 
 GAS_KG_M3, AIR_KG_M3 = 1.861, 1.225

@@ -5,9 +5,9 @@ import pytest
 from builders import line, said
 from co2_cases import PIPE, distances, run, study_of, transect, weather
 
+from routerisk.core.hazards.co2.model import describe_phase
+from routerisk.core.hazards.outcomes import Exposure, Harm
 from routerisk.core.risk.kernels import climate_of, mesh_person, risk_kernel
-from routerisk.core.risk.models.co2 import describe_phase
-from routerisk.core.risk.outcomes import Exposure, Harm
 
 RUPTURE = {"releases": [{"name": "rupture"}], "weather": weather("D5")}
 

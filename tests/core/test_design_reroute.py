@@ -16,11 +16,11 @@ from routerisk.core.design.reroute.surface import Surfaces
 from routerisk.core.design.reroute.task import Task
 from routerisk.core.design.reroute.tradeoff import TradeOff
 from routerisk.core.errors import CancelledError, InputError
+from routerisk.core.hazards.conditions import Conditions
+from routerisk.core.hazards.footprint import SECTORS, Footprint
+from routerisk.core.hazards.outcomes import Exposure, Harm, Hazard, Outcome
 from routerisk.core.progress import SILENT
-from routerisk.core.risk.footprint import SECTORS, Footprint
 from routerisk.core.risk.kernels import Climate
-from routerisk.core.risk.models.conditions import Conditions
-from routerisk.core.risk.outcomes import Exposure, Harm, Hazard, Outcome
 
 LENGTH = 2000
 

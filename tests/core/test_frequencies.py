@@ -6,7 +6,7 @@ import pytest
 from gas_cases import IGB_PIPE
 
 from routerisk.core.errors import InputError
-from routerisk.core.risk.frequencies import release_frequencies
+from routerisk.core.hazards.frequencies import release_frequencies
 from routerisk.core.study.methods import Assumptions, built_in, read_overrides
 from routerisk.core.study.parameters import Place
 from routerisk.core.study.pipe import Pipe, Release

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
+from routerisk.core.hazards.gas.footprints import circle_outline, footprint_of
 from routerisk.core.physics.blast import baker_strehlow_tang_bar, tnt_bar
 from routerisk.core.physics.escape import Escape
 from routerisk.core.physics.fire_field import BEARINGS_RAD, Burning, FireField, Jet, fire_field
@@ -16,7 +17,6 @@ from routerisk.core.physics.gas_properties import Gas
 from routerisk.core.physics.jet_flame import jet_flame, radiated_fraction, still_air_length_m
 from routerisk.core.physics.radiation import Air, flux_per_watt, transmissivity
 from routerisk.core.physics.thermal_harm import building_burn_m, standing_dose
-from routerisk.core.risk.models.gas_footprints import circle_outline, footprint_of
 
 METHANE, AIR = Gas(0), Air(288.15, 0.6)
 STRENGTH = 1e6  # The flux at 1 m from a steady point source, in kW/m².

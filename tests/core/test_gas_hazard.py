@@ -7,9 +7,9 @@ import pytest
 from gas_cases import farthest, run
 
 from routerisk.core.errors import InputError
+from routerisk.core.hazards.gas.effects import effects_of
+from routerisk.core.hazards.outcomes import Effect, Exposure, Harm
 from routerisk.core.risk.kernels import climate_of, exceedance_kernel
-from routerisk.core.risk.models.gas_effects import effects_of
-from routerisk.core.risk.outcomes import Effect, Exposure, Harm
 
 METHODS = ("uk", "us", "greece", "italy", "netherlands", "nsw")
 RUPTURE = [{"name": "rupture"}]

@@ -8,8 +8,8 @@ from screens import points
 from routerisk.core import assess as steps
 from routerisk.core.errors import InputError
 from routerisk.core.geodata import vector_files
+from routerisk.core.hazards.co2 import model as co2
 from routerisk.core.risk import individual, mesh
-from routerisk.core.risk.models import co2
 
 CO2 = {"fluid": "co2", "diameter_mm": 610, "wall_mm": 19.1, "pressure_barg": 135}
 

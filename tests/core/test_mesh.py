@@ -6,9 +6,9 @@ import shapely
 from builders import ORIGIN, chord_risk, line, placed
 
 from routerisk.core.errors import InputError
+from routerisk.core.hazards.footprint import Footprint, weighted_sum
 from routerisk.core.risk.contours import areas_above, bands
 from routerisk.core.risk.field import RiskField
-from routerisk.core.risk.footprint import Footprint, weighted_sum
 from routerisk.core.risk.mesh import compute_mesh, peak_of
 
 RADIUS, RATE, CELL = 200.0, 1e-8, 10.0

@@ -7,10 +7,10 @@ from builders import GAS, ORIGIN, block, chord_risk, disc, findings, line
 from screens import DAY, at_least, complete, covered, points, rose, row_of, rows, wedge
 
 from routerisk.core.geodata.route_reader import read_route
+from routerisk.core.hazards.conditions import Conditions
+from routerisk.core.hazards.outcomes import Harm
 from routerisk.core.risk.individual import RouteHazards
 from routerisk.core.risk.kernels import resident
-from routerisk.core.risk.models.conditions import Conditions
-from routerisk.core.risk.outcomes import Harm
 
 EV = "expected_casualties_per_yr"
 

@@ -10,12 +10,11 @@ from matplotlib.figure import Figure
 from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingFeedback
 
 from routerisk.core.export.stored import StoredResults
-from routerisk.ui.charts import apply_theme
-from routerisk.ui.discovery import modules_of
 from routerisk.ui.dock.design.layers import design_layers
 from routerisk.ui.dock.design.panel import DesignPanel
-from routerisk.ui.report import extras
-from routerisk.ui.report.blocks import Chart, Heading
+from routerisk.ui.documents.charts import apply_theme
+from routerisk.ui.documents.report import extras
+from routerisk.ui.documents.report.blocks import Chart, Heading
 
 IGB = {"fluid": "natural-gas", "diameter_mm": 813, "wall_mm": 11, "pressure_barg": 75}
 
@@ -53,7 +52,7 @@ def adopted(qtbot, workspace, widget):
 
 def pages_in(results):
     """Their headings. Every chart on them is drawn."""
-    blocks = [each for module in modules_of(extras) if "design" in module.__name__ for each in module.blocks(results)]
+    blocks = [each for section in extras.DESIGN_SECTIONS for each in section(results)]
     for chart in (each for each in blocks if isinstance(each, Chart)):
         axes = FigureCanvasAgg(Figure(dpi=30)).figure.add_subplot()
         apply_theme(axes)

@@ -9,7 +9,7 @@ from qgis.PyQt.QtGui import QColor, QMouseEvent
 from qgis.PyQt.QtWidgets import QApplication
 
 from routerisk.ui.dock import runner
-from routerisk.ui.result_layers import result_layers
+from routerisk.ui.layers.result_layers import result_layers
 
 
 @pytest.fixture
@@ -190,7 +190,7 @@ def test_pointing_at_a_chainage_marks_it_on_the_map(ready, qtbot):
 
 def test_without_a_package_the_plugin_loads_and_says_how_to_install_it(iface, monkeypatch):
     import routerisk
-    from routerisk.ui import requirements
+    from routerisk.ui.host import requirements
 
     monkeypatch.setitem(requirements.LEAST_VERSIONS, "no_such_package", (1, 0))
     monkeypatch.setattr("routerisk.plugin.QMessageBox.warning", lambda _, title, text: iface.messages.append(text))

@@ -16,10 +16,10 @@ from qgis.PyQt.QtCore import QPointF
 from routerisk.core.errors import InputError
 from routerisk.core.export.drawing import PAPERS, Drawing
 from routerisk.core.resources import RESOURCES
-from routerisk.ui.documents import project_scene, stage_drawings
-from routerisk.ui.layouts.drawings import add_layouts
-from routerisk.ui.layouts.template import item_of, load_template
-from routerisk.ui.result_layers import release_results, show_results
+from routerisk.ui.documents.layouts.drawings import add_layouts
+from routerisk.ui.documents.layouts.template import item_of, load_template
+from routerisk.ui.documents.production import project_scene, stage_drawings
+from routerisk.ui.layers.result_layers import release_results, show_results
 
 
 @pytest.fixture(scope="module")

@@ -14,9 +14,9 @@ from routerisk.core.export.stored import StoredResults
 from routerisk.ui.cli import main
 from routerisk.ui.dock.network.layers import network_layers
 from routerisk.ui.dock.network.panel import NetworkPanel
-from routerisk.ui.report.blocks import Paragraph, Table
-from routerisk.ui.report.extras import network as report_page
-from routerisk.ui.report.figures import estimate
+from routerisk.ui.documents.report.blocks import Paragraph, Table
+from routerisk.ui.documents.report.extras import network as report_page
+from routerisk.ui.documents.report.figures import estimate
 
 PIPES = [pipe("Main", (0, 0), (1, 0)), pipe("=Spur [% 1 %]", (1, 0), (2, 0))]
 POINTS = [

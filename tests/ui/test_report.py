@@ -13,12 +13,12 @@ from qgis.PyQt.QtGui import QImage
 
 from routerisk.core.export.drawing import Drawing
 from routerisk.core.text import per_year
-from routerisk.ui import charts
 from routerisk.ui.cli import main
-from routerisk.ui.documents import project_scene
-from routerisk.ui.report.blocks import Heading, Table
-from routerisk.ui.report.pdf import write_pages
-from routerisk.ui.result_layers import result_layers
+from routerisk.ui.documents import charts
+from routerisk.ui.documents.production import project_scene
+from routerisk.ui.documents.report.blocks import Heading, Table
+from routerisk.ui.documents.report.pdf import write_pages
+from routerisk.ui.layers.result_layers import result_layers
 
 
 @pytest.fixture(scope="module")

@@ -7,8 +7,8 @@ from qgis.core import QgsVectorLayer
 from qgis.PyQt.QtGui import QColor
 
 from routerisk.core.export.palette import risk_colour
-from routerisk.ui.result_layers import release_results, result_layers, show_results
-from routerisk.ui.styles import style_layer
+from routerisk.ui.layers.result_layers import release_results, result_layers, show_results
+from routerisk.ui.layers.styles import style_layer
 
 
 @pytest.fixture(scope="module")

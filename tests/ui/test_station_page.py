@@ -6,8 +6,8 @@ from screens import points
 
 from routerisk.core.export.results import write_results
 from routerisk.core.export.stored import StoredResults
-from routerisk.ui.report.blocks import Chart, Table
-from routerisk.ui.report.extras import assessed_stations
+from routerisk.ui.documents.report.blocks import Chart, Table
+from routerisk.ui.documents.report.extras import assessed_stations
 
 
 def page_of(site):

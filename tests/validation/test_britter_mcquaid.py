@@ -16,8 +16,8 @@ import numpy as np
 from co2_cases import clouds, distances, reach_m, run, slow_crater, study_of, weather
 from comparison import Comparison, check, factor, within
 
-from routerisk.core.risk.models.co2 import blowdown_of
-from routerisk.core.risk.models.co2_settings import breach_of
+from routerisk.core.hazards.co2.model import blowdown_of
+from routerisk.core.hazards.co2.settings import breach_of
 
 TITLE = "Britter and McQuaid: a slow CO2 source"
 # Concentration: (highest alpha, slope, intercept) for each straight piece.

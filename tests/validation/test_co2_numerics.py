@@ -10,9 +10,9 @@ gives larger samples, with the distances that do move by more than 2%.
 from co2_cases import faults, random_studies, run, study_of, weather
 from comparison import Comparison, check, within
 
-from routerisk.core.risk.models.co2 import blowdown_of
-from routerisk.core.risk.models.co2_settings import breach_of
-from routerisk.core.risk.outcomes import Exposure, Harm
+from routerisk.core.hazards.co2.model import blowdown_of
+from routerisk.core.hazards.co2.settings import breach_of
+from routerisk.core.hazards.outcomes import Exposure, Harm
 
 TITLE = "CO2: mass, step size and a sweep"
 RELEASES = [{"name": "hole", "hole_mm": 50}, {"name": "rupture"}]

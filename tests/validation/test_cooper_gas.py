@@ -8,8 +8,8 @@ The method assumes a building within 75 m of anyone outdoors, so the last row sh
 from comparison import Comparison, check
 from gas_cases import run, transect
 
+from routerisk.core.hazards.outcomes import Harm
 from routerisk.core.risk.kernels import resident
-from routerisk.core.risk.outcomes import Harm
 
 TITLE = "Cooper: the short tail of a gas line"
 PIPE = {"diameter_mm": 914, "wall_mm": 12.7, "pressure_barg": 85}

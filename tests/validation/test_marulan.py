@@ -8,10 +8,10 @@ import math
 
 from comparison import Comparison, check, within
 
-from routerisk.core.risk.hazards import hazard_of
+from routerisk.core.hazards.choice import hazard_of
+from routerisk.core.hazards.conditions import Conditions
+from routerisk.core.hazards.marulan import release_flow_kg_s
 from routerisk.core.risk.kernels import climate_of, mesh_person, risk_kernel
-from routerisk.core.risk.models.conditions import Conditions
-from routerisk.core.risk.models.marulan import release_flow_kg_s
 from routerisk.core.risk.transect import transect_of
 from routerisk.core.study.files import parse_study
 from routerisk.core.study.pipe import Pipe

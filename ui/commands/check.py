@@ -7,8 +7,8 @@ import argparse
 from ...core.screening.audit import audit_study
 from ...core.study.files import load_study
 from ...core.text import tr
-from ..console import Commands, progress_bar, warn
-from ..data_read import audit_lines
+from ..documents.data_read import audit_lines
+from .console import Commands, progress_bar, warn
 
 
 def add_commands(commands: Commands) -> None:

@@ -19,9 +19,9 @@ from ...core.progress import Listener
 from ...core.study.files import load_study
 from ...core.study.model import Study
 from ...core.text import tr
-from ..console import Commands, progress_bar, warn
-from ..design import tables
-from ..report.blocks import Table
+from ..documents.design import tables
+from ..documents.report.blocks import Table
+from .console import Commands, progress_bar, warn
 
 _WIDTH = 118
 

@@ -13,8 +13,8 @@ from ...core.export.stored import StoredResults
 from ...core.progress import Progress
 from ...core.study.parameters import Place, parameters_of, read_record
 from ...core.text import tr
-from ..console import Commands, progress_bar, warn
-from ..headless import require_qgis, start_qgis
+from ..host.headless import require_qgis, start_qgis
+from .console import Commands, progress_bar, warn
 
 
 def add_commands(commands: Commands) -> None:
@@ -47,7 +47,7 @@ def styles_of(stored: StoredResults) -> dict[str, str]:
     if not start_qgis():
         warn([tr("QGIS is absent, so the exported layers carry no styles.")])
         return {}
-    from ..documents import export_styles
+    from ..documents.production import export_styles
 
     return export_styles(stored)
 
@@ -67,7 +67,7 @@ def _export(options: argparse.Namespace) -> None:
         export = Export(stored, options.crs, options.zip, styles)
         names = stage_exports(export, formats, staging, progress.part(0, 1, tr("Exporting")))
         if options.report or options.drawings:
-            from ..documents import own_scene, stage_drawings, stage_report
+            from ..documents.production import own_scene, stage_drawings, stage_report
 
             with own_scene(stored) as scene:
                 names += stage_report(scene, staging, drawing, progress) if options.report else []

@@ -13,8 +13,8 @@ from ...core.network.sample import write_network_sample
 from ...core.network.tables import DEMANDS, POINTS, RANKING, REGIONS
 from ...core.study.files import load_study
 from ...core.text import tr
-from .. import network_tables as tables
-from ..console import Commands, progress_bar, warn
+from ..documents import network_tables as tables
+from .console import Commands, progress_bar, warn
 from .design import print_table
 
 _ROWS_SHOWN = 15

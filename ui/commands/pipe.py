@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import argparse
 
-from ...core.risk.models.conditions import Conditions
+from ...core.hazards.conditions import Conditions
 from ...core.risk.straight import DISTANCE_COLUMNS, distance_rows, study_hazard, study_transect
 from ...core.study.files import load_study
 from ...core.study.model import Study
 from ...core.text import tr
-from ..console import Commands, print_csv, warn
+from .console import Commands, print_csv, warn
 
 
 def add_commands(commands: Commands) -> None:

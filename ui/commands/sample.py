@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ...core.sample.files import write_sample
 from ...core.text import tr
-from ..console import Commands
+from .console import Commands
 
 
 def add_commands(commands: Commands) -> None:

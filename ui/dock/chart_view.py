@@ -10,7 +10,7 @@ from qgis.PyQt.QtCore import QEvent, QPointF, QSize, Qt, QTimer, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QImage, QMouseEvent, QPainter, QPaintEvent, QPen, QResizeEvent
 from qgis.PyQt.QtWidgets import QSizePolicy, QWidget
 
-from ..charts import apply_theme
+from ..documents.charts import apply_theme
 from .widgets import NEUTRAL, is_dark
 
 _DPI = 96

@@ -14,7 +14,7 @@ from ...core.screening.audit import Audit, audit_study
 from ...core.screening.findings import PASS, REVIEW
 from ...core.screening.gaps import Gap
 from ...core.text import chainage, tr
-from ..data_read import audit_headline, contents_of, details_of, role_title
+from ..documents.data_read import audit_headline, contents_of, details_of, role_title
 from .freshness import Freshness
 from .marks import Mark, qgis_crs, zoom_to
 from .runner import why_not

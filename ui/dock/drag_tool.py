@@ -8,7 +8,7 @@ from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QKeyEvent
 
 from ...core.text import tr
-from ..snapshots import features_of
+from ..layers.snapshots import features_of
 from .marks import HIGHLIGHT
 
 _GRAB_PIXELS = 12

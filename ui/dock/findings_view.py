@@ -14,7 +14,7 @@ from ...core.export.palette import verdict_title
 from ...core.geodata.doubts import cause_title
 from ...core.screening.findings import FAIL, REVIEW, VERDICTS, Finding
 from ...core.text import chainage, rounded, scientific, tr
-from ..rule_names import rule_name
+from ..documents.rule_names import rule_name
 from .widgets import VERDICT_COLOURS, as_tip, column, row, tamed
 
 _SORT, _INDEX = Qt.ItemDataRole.UserRole + 1, Qt.ItemDataRole.UserRole + 2

@@ -15,7 +15,7 @@ from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal, pyqtSlot
 from ...core.errors import InputError
 from ...core.export.results import input_paths
 from ...core.study.model import Study
-from ..tasks import Latest
+from ..host.tasks import Latest
 from .workspace import Workspace
 
 _QUIET_MS = 1500

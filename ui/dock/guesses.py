@@ -23,9 +23,9 @@ from ...core.study.layers import LandUseLayer, Layer, PlaceLayer, PopulationLaye
 from ...core.study.parameters import plain
 from ...core.study.pipe_fields import PipeField, field_name, guessed_units, pipe_key_of
 from ...core.text import tr
-from ..compat import LINE, POINT, POLYGON
-from ..result_layers import LAYER_KEY
-from ..snapshots import QGIS_LAYER, plain_value
+from ..host.compat import LINE, POINT, POLYGON
+from ..layers.result_layers import LAYER_KEY
+from ..layers.snapshots import QGIS_LAYER, plain_value
 
 
 class _Role(NamedTuple):

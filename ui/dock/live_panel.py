@@ -18,9 +18,9 @@ from ...core.progress import Progress
 from ...core.screening.findings import FAIL, PASS, REVIEW
 from ...core.screening.live import Glance, LiveScreen
 from ...core.text import chainage, rounded, some, tr
-from ..result_layers import result_layers
-from ..snapshots import FeatureCopy
-from ..tasks import Latest
+from ..host.tasks import Latest
+from ..layers.result_layers import result_layers
+from ..layers.snapshots import FeatureCopy
 from .drag_tool import DragTool
 from .freshness import Freshness
 from .marks import Mark, qgis_crs

@@ -17,7 +17,7 @@ from qgis.core import (
 from qgis.gui import QgsMapCanvas, QgsRubberBand
 from qgis.PyQt.QtGui import QColor
 
-from ..snapshots import as_geometry
+from ..layers.snapshots import as_geometry
 
 HIGHLIGHT = "#cc00ff"
 

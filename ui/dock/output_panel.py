@@ -23,10 +23,10 @@ from ...core.progress import Listener, Progress
 from ...core.screening.findings import REVIEW
 from ...core.study.parameters import Place, parameters_of, read_record
 from ...core.text import tr
-from .. import documents
-from ..layouts.drawings import add_layouts
-from ..layouts.scene import Scene
-from ..transformations import crs_text
+from ..documents import production as documents
+from ..documents.layouts.drawings import add_layouts
+from ..documents.layouts.scene import Scene
+from ..layers.transformations import crs_text
 from .forms.editors import PathEditor
 from .forms.form import Form
 from .widgets import VERDICT_COLOURS, Banner, button, column, hint, row, scrolling, section

@@ -9,8 +9,8 @@ from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QWidget
 
 from ...core.errors import InputError
-from ...core.risk.models.co2 import describe_phase
-from ...core.risk.models.conditions import Conditions
+from ...core.hazards.co2.model import describe_phase
+from ...core.hazards.conditions import Conditions
 from ...core.risk.straight import study_hazard, study_transect
 from ...core.risk.transect import Transect
 from ...core.screening.developments import Matrix
@@ -19,9 +19,9 @@ from ...core.study.files import parse_study
 from ...core.study.model import Study
 from ...core.study.parameters import Place
 from ...core.text import per_year, tr
-from ..charts import Curve, draw_transects
-from ..tasks import Latest
-from ..words import distances_text
+from ..documents.charts import Curve, draw_transects
+from ..documents.words import distances_text
+from ..host.tasks import Latest
 from .chart_view import ChartView
 from .widgets import column, hint, label, section
 from .workspace import Workspace, message_of

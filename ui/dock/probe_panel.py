@@ -19,8 +19,8 @@ from ...core.export.stored import StoredResults
 from ...core.risk.probe import CAUSE_SHARE, PointRisk, Probe, Profile
 from ...core.study.files import load_study
 from ...core.text import chainage, grouped, per_year, rounded, some, tr
-from ..charts import Curve, draw_transects
-from ..tasks import Latest
+from ..documents.charts import Curve, draw_transects
+from ..host.tasks import Latest
 from .chart_view import ChartView
 from .marks import HIGHLIGHT, Mark, from_canvas, qgis_crs
 from .widgets import VERDICT_COLOURS, Banner, button, column, hint, label, row

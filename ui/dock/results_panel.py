@@ -14,9 +14,9 @@ from qgis.PyQt.QtWidgets import QPlainTextEdit, QWidget
 from ...core.export.stored import StoredResults
 from ...core.screening.findings import REVIEW
 from ...core.text import chainage, per_year, rounded, tr
-from .. import charts
-from ..result_layers import show_results
-from ..words import distances_text, length_text, units_of_results
+from ..documents import charts
+from ..documents.words import distances_text, length_text, units_of_results
+from ..layers.result_layers import show_results
 from .chart_view import ChartView
 from .findings_view import FindingsView
 from .marks import Mark, qgis_crs, zoom_to

@@ -18,9 +18,9 @@ from ...core.progress import Listener, Progress
 from ...core.study.parameters import parameters_of
 from ...core.study.pipe import Pipe
 from ...core.text import tr
-from ..documents import stage_project
-from ..result_layers import release_results, show_results
-from ..snapshots import file_of
+from ..documents.production import stage_project
+from ..layers.result_layers import release_results, show_results
+from ..layers.snapshots import file_of
 from .freshness import Freshness, digest_of
 from .marks import qgis_crs, zoom_to
 from .workspace import Workspace

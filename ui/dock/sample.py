@@ -11,8 +11,8 @@ from ...core.progress import Listener
 from ...core.resources import version
 from ...core.sample.files import LAYERS, MAIN_STUDY, write_sample
 from ...core.text import tr
-from ..snapshots import file_of
-from ..styles import style_sample_layer
+from ..layers.snapshots import file_of
+from ..layers.styles import style_sample_layer
 from .marks import show_extent
 from .study_files import open_study
 from .workspace import Workspace

@@ -21,7 +21,7 @@ from ...core.export.folder import replacing, replacing_file
 from ...core.export.vectors import write_snapshot
 from ...core.study.model import STUDY_FORMAT
 from ...core.text import tr
-from ..snapshots import (
+from ..layers.snapshots import (
     FILE_KEYS,
     QGIS_LAYER,
     FeatureCopy,
@@ -31,8 +31,8 @@ from ..snapshots import (
     raster_entry,
     with_entries,
 )
-from ..study_data import data_of, relative_to, with_files
-from ..transformations import crs_text
+from ..layers.study_data import data_of, relative_to, with_files
+from ..layers.transformations import crs_text
 from .guesses import is_result
 from .workspace import Workspace
 

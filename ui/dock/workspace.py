@@ -18,8 +18,8 @@ from ...core.export.stored import StoredResults
 from ...core.progress import Progress
 from ...core.study.model import STUDY_FORMAT
 from ...core.text import tr
-from ..snapshots import QGIS_LAYER, FeatureCopy, PendingStudy, with_entries
-from ..tasks import Job, Work
+from ..host.tasks import Job, Work
+from ..layers.snapshots import QGIS_LAYER, FeatureCopy, PendingStudy, with_entries
 
 SCOPE = "routerisk"
 _NOT_SCREENED = ("design", "network")

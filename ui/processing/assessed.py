@@ -12,7 +12,7 @@ from ...core.assess import assess
 from ...core.screening.assessment import SCHEMAS, Assessment
 from ...core.screening.findings import PASS
 from ...core.text import chainage, tr
-from ..styles import style_layer
+from ..layers.styles import style_layer
 from .base import StudyAlgorithm
 from .declared import Given
 

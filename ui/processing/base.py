@@ -27,9 +27,9 @@ from ...core.progress import Listener, Progress
 from ...core.resources import ICON
 from ...core.study.model import Study
 from ...core.text import tr
-from ..compat import ANY_SOURCE, LINE_SOURCE, POINT_SOURCE, POLYGON_SOURCE, make_field, wkb_type
-from ..snapshots import PendingStudy, as_geometry
-from ..tasks import in_python_thread
+from ..host.compat import ANY_SOURCE, LINE_SOURCE, POINT_SOURCE, POLYGON_SOURCE, make_field, wkb_type
+from ..host.tasks import in_python_thread
+from ..layers.snapshots import PendingStudy, as_geometry
 from .declared import Given
 from .study_inputs import add_study_inputs, study_data
 

@@ -18,9 +18,9 @@ from qgis.core import (
 from ...core.errors import InputError
 from ...core.study.parameters import Parameter
 from ...core.text import tr
-from ..compat import enum
-from ..snapshots import QGIS_LAYER, FeatureCopy
-from ..words import as_text, from_text, help_of
+from ..documents.words import as_text, from_text, help_of
+from ..host.compat import enum
+from ..layers.snapshots import QGIS_LAYER, FeatureCopy
 
 _ADVANCED = enum("Qgis.ProcessingParameterFlag.Advanced", "QgsProcessingParameterDefinition.Flag.FlagAdvanced")
 _NO_CHECK = enum("Qgis.InvalidGeometryCheck.NoCheck", "QgsFeatureRequest.InvalidGeometryCheck.GeometryNoCheck")

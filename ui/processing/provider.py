@@ -6,7 +6,7 @@ from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ...core.resources import ICON, version
-from ..discovery import modules_of
+from ..host.discovery import modules_of
 from . import algorithms
 
 

@@ -21,9 +21,9 @@ from ...core.study.pipe import Pipe
 from ...core.study.pipe_fields import units_of
 from ...core.study.stations import StationLayer
 from ...core.text import tr
-from ..compat import LINE_SOURCE, POINT_SOURCE, POLYGON_SOURCE
-from ..snapshots import QGIS_LAYER
-from ..study_data import data_of
+from ..host.compat import LINE_SOURCE, POINT_SOURCE, POLYGON_SOURCE
+from ..layers.snapshots import QGIS_LAYER
+from ..layers.study_data import data_of
 from .declared import Given, add, add_declared, add_field, add_source
 
 _PIPE = parameters_of(Pipe)

@@ -12,13 +12,13 @@ import shapely
 from scipy import sparse
 
 from ...arrays import Flags, Floats, Ints
+from ...hazards.footprint import Footprint
+from ...hazards.outcomes import Harm, Hazard
 from ...people.places import BUILDING, HOME, SITE
 from ...risk.effects import effect_levels
 from ...risk.field import RiskField
-from ...risk.footprint import Footprint
 from ...risk.kernels import Person, exceedance_kernel, mesh_person, risk_kernel
 from ...risk.mesh import Mesh
-from ...risk.outcomes import Harm, Hazard
 from ...risk.societal import SocietalRisk
 from ...screening.assessment import Assessment
 from ...screening.findings import FAIL, PASS, REVIEW, Finding

@@ -9,9 +9,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ...risk.hazards import hazard_of
-from ...risk.models.conditions import Conditions
-from ...risk.outcomes import Hazard
+from ...hazards.choice import hazard_of
+from ...hazards.conditions import Conditions
+from ...hazards.outcomes import Hazard
 from ...study.design import Measure, Mitigating
 from ...study.methods import Assumptions
 from ...study.pipe import Pipe

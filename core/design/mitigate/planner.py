@@ -11,10 +11,10 @@ from scipy import sparse
 from ...arrays import Flags, Floats
 from ...geodata.route import Section, Stretch
 from ...geodata.windows import Steps
+from ...hazards.conditions import Conditions
+from ...hazards.outcomes import Hazard
 from ...progress import Progress
 from ...risk.kernels import mesh_person, risk_kernel
-from ...risk.models.conditions import Conditions
-from ...risk.outcomes import Hazard
 from ...risk.societal import SocietalRisk, societal_risk
 from ...risk.transect import transect_of
 from ...screening.assessment import Assessment

@@ -11,13 +11,13 @@ import shapely
 from scipy import fft
 
 from ...arrays import Floats, ragged
+from ...hazards.footprint import Footprint
+from ...hazards.outcomes import Exposure, Harm, Hazard
 from ...people.places import Places
 from ...people.receptors import Receptors
 from ...progress import SILENT, Progress
 from ...risk.crowds import PERIODS, Audience, Crowd
-from ...risk.footprint import Footprint
 from ...risk.kernels import DAY_AND_NIGHT, Climate, Person, period_shares, resident, risk_kernel
-from ...risk.outcomes import Exposure, Harm, Hazard
 from ...risk.stencil import half_width_cells, stencil
 from ...risk.transect import transect_of
 from ...study.methods import Assumptions

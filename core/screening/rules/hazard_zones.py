@@ -8,7 +8,7 @@ import shapely
 
 from ...geodata.features import polygonal
 from ...geodata.tables import Schema, Table
-from ...risk.outcomes import Effect, Hazard
+from ...hazards.outcomes import Effect, Hazard
 from ...text import rounded, tr
 from ..findings import PASS, REVIEW, Checked
 from ..results import Results

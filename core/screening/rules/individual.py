@@ -10,11 +10,11 @@ import numpy as np
 import shapely
 
 from ...arrays import Flags
+from ...hazards.outcomes import Harm
 from ...people.places import AREA
 from ...risk.field import RiskField
 from ...risk.individual import RiskMap
 from ...risk.kernels import Person, mesh_person
-from ...risk.outcomes import Harm
 from ...text import per_year, tr
 from ..exposed import highest_risks
 from ..findings import PASS, Checked

@@ -11,11 +11,11 @@ import numpy as np
 from ...arrays import Floats, column
 from ...geodata.route import Stretch
 from ...geodata.tables import Schema, Table
+from ...hazards.footprint import Footprint
+from ...hazards.outcomes import Exposure, Harm
 from ...people.roads import Traffic, queue_of
 from ...people.sites import IGNORED
-from ...risk.footprint import Footprint
 from ...risk.kernels import DAY_AND_NIGHT, Person, risk_kernel
-from ...risk.outcomes import Exposure, Harm
 from ...risk.transect import Transect, transect_of
 from ...text import scientific, some, tr
 from ..findings import GROUPING_M, PASS, REVIEW, Checked

@@ -10,9 +10,9 @@ import shapely
 from scipy import sparse
 
 from ...geodata.tables import Schema, Table
+from ...hazards.outcomes import Hazard
+from ...hazards.station import STATION_AS_M
 from ...risk.kernels import mesh_person, risk_kernel
-from ...risk.models.station import STATION_AS_M
-from ...risk.outcomes import Hazard
 from ...risk.societal import criteria_of
 from ...text import rounded, tr
 from ..exposed import facing_stations

@@ -7,8 +7,8 @@ from qgis.PyQt.QtGui import QColor, QResizeEvent
 from qgis.PyQt.QtWidgets import QAbstractItemView, QHeaderView, QTableWidget, QTableWidgetItem
 
 from ....core.export.palette import INK, WHITE
-from ...design.tables import cell_text
-from ...report.blocks import Cell, Table
+from ...documents.design.tables import cell_text
+from ...documents.report.blocks import Cell, Table
 
 
 class Grid(QTableWidget):

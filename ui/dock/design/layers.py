@@ -19,8 +19,8 @@ from ....core.export.folder import replacing
 from ....core.export.vectors import write_table
 from ....core.geodata.tables import Table
 from ....core.text import tr
-from ...snapshots import QGIS_LAYER
-from ...styles.design import style_design_layer, style_surface
+from ...layers.snapshots import QGIS_LAYER
+from ...layers.styles.design import style_design_layer, style_surface
 from ..own_layers import OwnLayers
 
 SURFACE = "surface"

@@ -10,12 +10,12 @@ from ....core.design.advice import MITIGATE, SENSITIVITY
 from ....core.design.mitigate.measures import usual_measures
 from ....core.design.mitigate.proposal import MEASURES
 from ....core.design.store import StoredAdvice
-from ....core.risk.models.conditions import Conditions
+from ....core.hazards.conditions import Conditions
 from ....core.study.design import Mitigating
 from ....core.study.parameters import parameters_of
 from ....core.text import chainage, tr
-from ...design import charts, tables
-from ...report.blocks import Table, verdict_cell
+from ...documents.design import charts, tables
+from ...documents.report.blocks import Table, verdict_cell
 from ..chart_view import ChartView
 from ..forms.editors import ChoiceEditor
 from ..widgets import VERDICT_COLOURS, button, column, hint, label, section

@@ -15,9 +15,9 @@ from ....core.design.store import StoredAdvice
 from ....core.study.design import Comparing, Rerouting
 from ....core.study.parameters import parameters_of
 from ....core.text import chainage, scientific, tr
-from ...charts import fn_criteria
-from ...design import charts, tables
-from ...report.blocks import Table, verdict_cell
+from ...documents.charts import fn_criteria
+from ...documents.design import charts, tables
+from ...documents.report.blocks import Table, verdict_cell
 from ..chart_view import ChartView
 from ..forms.layers import FieldEditor, LayerEditor
 from ..widgets import button, column, hint, section, tamed

@@ -15,7 +15,7 @@ from ....core.errors import InputError
 from ....core.study.parameters import Parameter, Place
 from ....core.study.quantities import converted, is_bare_number
 from ....core.text import tr
-from ...words import as_text, choice_name, from_text, help_of
+from ...documents.words import as_text, choice_name, from_text, help_of
 from ..widgets import VERDICT_COLOURS, as_tip, label, row, tamed
 
 

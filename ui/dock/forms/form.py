@@ -15,7 +15,7 @@ from ....core.study.parameters import Parameter, parameters_of
 from ....core.study.pipe import Pipe
 from ....core.study.wind import WindSector, read_wind_rose
 from ....core.text import tr
-from ...words import help_of
+from ...documents.words import help_of
 from ..widgets import as_tip, label
 from .editors import ChoiceEditor, Editor, FlagEditor, LineEditor, PathEditor
 from .tables import MappingEditor, PairsEditor, TableEditor

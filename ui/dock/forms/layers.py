@@ -18,9 +18,9 @@ from ....core.study.pipe import Pipe
 from ....core.study.pipe_fields import field_name, stated_unit, units_of
 from ....core.study.stations import StationLayer
 from ....core.text import tr
-from ...compat import LINE_LAYERS, POINT_LAYERS, POLYGON_LAYERS, RASTER_LAYERS, LayerFilters
-from ...snapshots import FILE_KEYS, QGIS_LAYER
-from ...words import choice_name
+from ...documents.words import choice_name
+from ...host.compat import LINE_LAYERS, POINT_LAYERS, POLYGON_LAYERS, RASTER_LAYERS, LayerFilters
+from ...layers.snapshots import FILE_KEYS, QGIS_LAYER
 from ..guesses import guess_settings, is_result, suggested_filters
 from ..widgets import column, hint, row, tamed, tool_button
 from .editors import ChoiceEditor, Editor

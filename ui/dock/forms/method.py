@@ -27,8 +27,8 @@ from ....core.study.methods import Method, built_in, method_names, read_method
 from ....core.study.model import DEFAULT_METHOD
 from ....core.study.parameters import Place
 from ....core.text import tr
-from ...study_data import is_usual
-from ...words import as_text, help_of
+from ...documents.words import as_text, help_of
+from ...layers.study_data import is_usual
 from ..widgets import VERDICT_COLOURS, Banner, button, column, hint, label, row, scrolling, tamed, tool_button
 from .editors import Editor
 from .form import editor_for

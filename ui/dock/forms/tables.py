@@ -13,7 +13,7 @@ from ....core.errors import InputError
 from ....core.study.files import to_json
 from ....core.study.parameters import Parameter, Place
 from ....core.text import tr
-from ...words import as_text, choice_name, from_text, help_of
+from ...documents.words import as_text, choice_name, from_text, help_of
 from ..widgets import VERDICT_COLOURS, Banner, as_tip, column, row, tamed, tool_button
 from .editors import Editor
 

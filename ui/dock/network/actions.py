@@ -12,8 +12,8 @@ from ....core.network.analysis import Question, analyse
 from ....core.network.pressures import FIELDS, Solved, with_solved_pressures
 from ....core.progress import Listener, Progress
 from ....core.text import tr
-from ...snapshots import QGIS_LAYER, file_of
-from ...styles import style_input_layer
+from ...layers.snapshots import QGIS_LAYER, file_of
+from ...layers.styles import style_input_layer
 from ..freshness import Freshness
 from ..marks import show_extent
 from ..runner import results_folder, run

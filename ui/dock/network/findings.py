@@ -13,7 +13,7 @@ from ....core.network.store import StoredNetwork
 from ....core.network.tables import DEMANDS, RANKING, REGIONS
 from ....core.screening.findings import FAIL, PASS
 from ....core.text import tr
-from ... import network_tables as tables
+from ...documents import network_tables as tables
 from ..design.grid import Grid
 from ..marks import Mark, qgis_crs
 from ..widgets import VERDICT_COLOURS, Banner, button, column, hint

@@ -9,8 +9,8 @@ from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer
 from ....core.network.store import StoredNetwork
 from ....core.network.tables import PIPES, RANKING, SCHEMAS
 from ....core.text import tr
-from ...result_layers import LAYER_KEY
-from ...styles.network import style_network_layer
+from ...layers.result_layers import LAYER_KEY
+from ...layers.styles.network import style_network_layer
 from ..own_layers import OwnLayers
 
 SOLVED = "solved_route"

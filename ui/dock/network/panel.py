@@ -17,7 +17,7 @@ from ....core.screening.findings import FAIL, REVIEW
 from ....core.study.network import FLOW_UNITS, TERMINAL, Network, solved_pressure_note
 from ....core.study.parameters import parameters_of
 from ....core.text import tr
-from ...snapshots import QGIS_LAYER, with_entries
+from ...layers.snapshots import QGIS_LAYER, with_entries
 from ..forms.editors import ChoiceEditor
 from ..forms.form import Form
 from ..forms.layers import FieldEditor

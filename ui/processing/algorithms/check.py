@@ -12,8 +12,8 @@ from ....core.screening.audit import Audit, audit_study
 from ....core.screening.rules.missing_data import DATA_GAPS, gaps_table
 from ....core.study.model import Study
 from ....core.text import tr
-from ...data_read import audit_lines
-from ...styles import style_layer
+from ...documents.data_read import audit_lines
+from ...layers.styles import style_layer
 from ..base import StudyAlgorithm
 from ..declared import Given
 

@@ -29,9 +29,9 @@ from ....core.study.design import Bounds, CostlyLayer, Mitigating, NoGoLayer, Re
 from ....core.study.model import Study
 from ....core.study.parameters import Parameter, parameters_of
 from ....core.text import tr
-from ...compat import LINE_SOURCE, POINT_SOURCE, POLYGON_SOURCE
-from ...design import tables
-from ...styles.design import style_design_layer, style_surface
+from ...documents.design import tables
+from ...host.compat import LINE_SOURCE, POINT_SOURCE, POLYGON_SOURCE
+from ...layers.styles.design import style_design_layer, style_surface
 from ..base import StudyAlgorithm, style_when_loaded
 from ..declared import Given, add, add_declared, add_field, add_source
 

@@ -26,11 +26,11 @@ from ....core.study.network import Network, PointLayer
 from ....core.study.parameters import Parameter, parameters_of
 from ....core.study.pipe import Pipe
 from ....core.text import tr
-from ... import network_tables
-from ...compat import LINE_SOURCE, POINT_SOURCE, POLYGON_SOURCE
-from ...snapshots import PendingStudy
-from ...study_data import data_of
-from ...styles.network import style_network_layer
+from ...documents import network_tables
+from ...host.compat import LINE_SOURCE, POINT_SOURCE, POLYGON_SOURCE
+from ...layers.snapshots import PendingStudy
+from ...layers.study_data import data_of
+from ...layers.styles.network import style_network_layer
 from ..base import StudyAlgorithm
 from ..declared import Given, add, add_declared, add_field, add_source
 from .screen import Screen

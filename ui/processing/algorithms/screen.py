@@ -23,9 +23,9 @@ from ....core.progress import Listener
 from ....core.screening.assessment import SCHEMAS, Assessment
 from ....core.study.model import Study
 from ....core.text import tr
-from ...documents import add_project
-from ...result_layers import MAIN_LAYERS
-from ...styles import style_layer
+from ...documents.production import add_project
+from ...layers.result_layers import MAIN_LAYERS
+from ...layers.styles import style_layer
 from ..assessed import Assessing, told
 from ..base import style_when_loaded
 from ..declared import Given

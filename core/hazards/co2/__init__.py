@@ -1,0 +1,1 @@
+"""The hazard of a CO2 pipe: a toxic cloud."""

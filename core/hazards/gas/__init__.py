@@ -1,0 +1,1 @@
+"""The hazard of a natural gas or hydrogen pipe: fires and blast."""

@@ -1,1 +1,0 @@
-"""Hazard models: each turns one kind of pipe into outcomes."""

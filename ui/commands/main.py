@@ -1,0 +1,78 @@
+"""The `routerisk` command."""
+
+from __future__ import annotations
+
+import argparse
+import errno
+import os
+import signal
+import sys
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from ...core.errors import RouteRiskError
+from ...core.resources import version
+from ...core.text import LANGUAGE_VARIABLE, set_language, tr
+from . import check, design, export, network, pipe, run, sample
+from .console import Commands
+
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command, and return its exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # An old Windows console has no superscripts.
+    set_language(os.environ.get(LANGUAGE_VARIABLE, ""))
+    options = _parser().parse_args(arguments)
+    try:
+        with _stopping_cleanly():
+            options.command(options)
+        sys.stdout.flush()
+    except RouteRiskError as error:
+        print(f"routerisk: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print(tr("routerisk: stopped. Earlier results are unchanged."), file=sys.stderr)
+        return INTERRUPTED
+    except MemoryError:
+        print(tr("routerisk: out of memory. Use a coarser mesh, or screen the route in parts."), file=sys.stderr)
+        return BAD_INPUT
+    except BrokenPipeError:
+        _drop_output()
+    except OSError as error:
+        print(f"routerisk: {error.filename or tr('output')}: {error.strerror or error}", file=sys.stderr)
+        if error.errno == errno.ENOSPC:
+            _drop_output()
+        return BAD_INPUT
+    return 0
+
+
+def _drop_output() -> None:
+    """Or Python would try to flush it again as it exits."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+@contextmanager
+def _stopping_cleanly() -> Iterator[None]:
+    """A request to terminate is taken as Ctrl+C, so that half-written files are cleared away."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    earlier = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, earlier)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="routerisk", description=tr("Screens pipeline routes for risk to people."))
+    parser.add_argument("--version", action="version", version=f"RouteRisk {version()}")
+    registry = Commands(parser.add_subparsers(required=True, metavar="COMMAND"))
+    for module in (check, design, export, network, pipe, run, sample):
+        module.add_commands(registry)
+    return parser

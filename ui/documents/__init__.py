@@ -1,0 +1,1 @@
+"""What people read: the report, print layouts, charts and tables."""

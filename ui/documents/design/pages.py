@@ -1,0 +1,40 @@
+"""What the design tools' report pages share."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ....core.export.palette import SERIES, VERDICT_COLOURS
+from ....core.geodata.tables import Table
+from ....core.screening.findings import FAIL, REVIEW
+from ..report.blocks import Block, Heading, Overlay, Paragraph
+from .tables import Summary
+
+_MOST_ROUTES_ACROSS = 5
+TYPE_COLOURS = {"wall": SERIES[0], "cover": SERIES[2], "slab": SERIES[3]}
+FIRMNESS_COLOURS = {"firm": VERDICT_COLOURS[FAIL], "eases": VERDICT_COLOURS[REVIEW], "arises": SERIES[5]}
+
+
+def route_colour(number: int) -> str:
+    """From 0. A route has the same colour on maps and charts."""
+    return SERIES[number % len(SERIES)]
+
+
+def opening(title: str, summary: Summary, colour: str = SERIES[0]) -> list[Block]:
+    return [
+        Heading(title),
+        Paragraph(summary["headline"], colour=colour),
+        *(Paragraph(warning, "bullet") for warning in summary["warnings"]),
+    ]
+
+
+def route_overlays(table: Table) -> list[Overlay]:
+    return [
+        Overlay(name, [shape], route_colour(number))
+        for number, (name, shape) in enumerate(zip(table.column("name"), table.shapes))
+    ]
+
+
+def in_columns(routes: Sequence[Summary]) -> list[Sequence[Summary]]:
+    """As many as fit across a page, at a time."""
+    return [routes[start : start + _MOST_ROUTES_ACROSS] for start in range(0, len(routes), _MOST_ROUTES_ACROSS)]

@@ -1,0 +1,195 @@
+"""The design tools' summaries as tables of text."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Callable
+
+from ....core.design.sensitivity import ARISES, EASES, FIRM, TOGETHER, factor_title
+from ....core.export.palette import verdict_title
+from ....core.screening.findings import VERDICTS
+from ....core.text import chainage, grouped, per_year, rounded, scientific, tr
+from ..report.blocks import Cell, Table, verdict_cell
+from ..rule_names import rule_name
+from ..words import as_text
+
+Summary = Mapping[str, Any]
+
+
+def money(value: float) -> str:
+    """
+    >>> money(87_980), money(40_700_000)
+    ('88,000', '40.7 million')
+    """
+    return tr("{count} million").format(count=rounded(value / 1e6)) if abs(value) >= 1e6 else rounded(round(value))
+
+
+def percent(share: float) -> str:
+    """Never 100% while some is left.
+
+    >>> percent(0.834), percent(0.9996), percent(1.0)
+    ('83%', '>99%', '100%')
+    """
+    return ">99%" if 0.99 < share < 1 else f"{share:.0%}"
+
+
+def shown(value: Any, as_words: Callable[[Any], Any]) -> Any:
+    return None if value is None else as_words(value)
+
+
+def kilometres(metres: float) -> str:
+    return grouped(metres / 1000, ".2f")
+
+
+def side_by_side(routes: Sequence[Summary], caption: str = "") -> Table:
+    """A column for each route. A row that no route has a value for is left out."""
+    lines: list[tuple[str, str, Callable[[Any], Any]]] = [
+        (tr("Verdict"), "verdict", verdict_cell),
+        (tr("Findings that fail"), "fails", str),
+        (tr("Findings to review"), "reviews", str),
+        (tr("Length, km"), "length_m", kilometres),
+        (tr("Expected casualties a year"), "ev", scientific),
+        (tr("Expected casualties saved"), "ev_saved", percent),
+        (tr("On the worst kilometre"), "ev_km", scientific),
+        (tr("Worst kilometre starts at km"), "worst_m", kilometres),
+        (tr("Peak risk a year"), "peak_risk", scientific),
+        (tr("Buffers entered"), "buffers", str),
+        (tr("Buildings too close"), "too_close", str),
+        (tr("People data missing, km"), "no_data_m", kilometres),
+        (tr("Bends on the new line"), "bends", str),
+        (tr("Sharpest bend"), "bend_deg", "{:.0f}°".format),
+        (tr("Extra cost"), "extra_cost", money),
+        (tr("Cost per casualty averted"), "per_saved", money),
+    ]
+    rows = [[title, *(shown(route.get(key), as_words) for route in routes)] for title, key, as_words in lines]
+    for zones in zip(*(route["zones"] for route in routes)):
+        title = tr("Residents in the {level} zone").format(level=per_year(zones[0]["level"]))
+        rows.append([title, *(shown(zone["people"], grouped) for zone in zones)])
+    kept = [row for row in rows if any(cell is not None for cell in row[1:])]
+    return Table(["", *(route["name"] for route in routes)], kept, caption)
+
+
+def measures(summary: Summary, caption: str = "") -> Table:
+    rows = [
+        [chainage(row["from_m"], row["to_m"]), row["measure"], grouped(row["length_m"]), money(row["cost"])]
+        for row in summary["measures"]
+    ]
+    return Table([tr("Stretch"), tr("Measure"), tr("Length, m"), tr("Cost")], rows, caption)
+
+
+def benefits(summary: Summary, caption: str = "") -> Table:
+    whole = [{**summary, "measure": tr("The plan")}] if summary["measures"] else []
+    rows = [
+        [
+            chainage(row["from_m"], row["to_m"]) if "from_m" in row else tr("Whole route"),
+            row["measure"],
+            money(row["cost"]),
+            scientific(row["ev_before"]),
+            scientific(row["ev_after"]),
+            shown(row["per_saved"], money) or tr("averts none"),
+            shown(row["ratio"], lambda ratio: rounded(ratio, 2)),
+            (tr("yes") if row["worth_it"] else tr("no")) if "from_m" in row else tr("needed"),
+        ]
+        for row in (*whole, *summary["benefits"])
+    ]
+    header = [tr("Stretch"), tr("Measure"), tr("Cost"), tr("Casualties a year"), tr("With it")]
+    header += [tr("Cost per casualty averted"), tr("Cost ÷ benefit"), tr("Worth taking")]
+    width = len(header) if summary["worth_it"] is not None else len(header) - 2
+    return Table(header[:width], [row[:width] for row in rows], caption)
+
+
+def benefit_headline(summary: Summary) -> str:
+    rows = [row for row in summary["benefits"] if row["per_saved"] is not None]
+    if not rows:
+        return tr("No measure averts any casualty here.")
+    best = min(rows, key=lambda row: row["per_saved"])
+    text = tr("The best value is {measure} at {stretch}: {cost} for each casualty averted.").format(
+        measure=best["measure"].lower(), stretch=chainage(best["from_m"], best["to_m"]), cost=money(best["per_saved"])
+    )
+    if best["worth_it"] is None:
+        return text + " " + tr("Give your value of a casualty averted to see which are worth taking.")
+    verdict = tr("Worth taking, by your value and disproportion factor: {worth} of {count}.")
+    return text + " " + verdict.format(worth=sum(row["worth_it"] for row in rows), count=len(summary["benefits"]))
+
+
+def findings(items: Sequence[Summary], caption: str = "") -> Table:
+    rows: list[list[Any]] = [
+        [verdict_cell(item["verdict"]), chainage(item["from_m"], item["to_m"]), item["message"]] for item in items
+    ]
+    return Table([tr("Verdict"), tr("Stretch"), tr("Finding")], rows, caption)
+
+
+def check_title(check: Summary) -> str:
+    return rule_name(check["rule"]) + (f": {check['subject']}" if check["subject"] else "")
+
+
+def case_title(case: Summary) -> str:
+    if not case["factor"]:
+        return tr("As assessed")
+    if case["factor"] == TOGETHER:
+        return tr("All high") if max(case["scales"].values()) > 1 else tr("All low")
+    scale = case["scales"][case["factor"]]
+    return f"{factor_title(case['factor'])} {'×' if scale > 1 else '÷'}{rounded(max(scale, 1 / scale))}"
+
+
+def cases(summary: Summary, caption: str = "") -> Table:
+    rows: list[list[Any]] = [
+        [
+            case_title(case),
+            verdict_cell(case["verdict"]),
+            *(shown(case[key], scientific) for key in ("peak_risk", "ev_km", "ev")),
+        ]
+        for case in summary["cases"]
+    ]
+    header = [tr("Case"), tr("Verdict"), tr("Peak risk a year"), tr("Casualties a year, worst km"), tr("Whole route")]
+    return Table(header, rows, caption)
+
+
+def flips(summary: Summary, caption: str = "") -> Table:
+    """Each check, with the cases in which its verdict is another."""
+    rows: list[list[str | Cell]] = []
+    for check in summary["checks"]:
+        own = check["verdicts"][0]
+        changes = [
+            tr("{verdict} with: {cases}.").format(verdict=verdict_title(verdict), cases="; ".join(titles))
+            for verdict in reversed(VERDICTS)
+            if verdict != own
+            and (
+                titles := [case_title(case) for case, its in zip(summary["cases"], check["verdicts"]) if its == verdict]
+            )
+        ]
+        rows.append([check_title(check), verdict_cell(own), " ".join(changes) or tr("Holds in every case.")])
+    return Table([tr("Check"), tr("As assessed"), tr("Within the bounds")], rows, caption)
+
+
+def firmness_title(firmness: str) -> str:
+    return {
+        FIRM: tr("Needs work in every case"),
+        EASES: tr("Needs work, but passes in some cases"),
+        ARISES: tr("Passes, but not in every case"),
+    }[firmness]
+
+
+def settings(summary: Summary, keys: Sequence[str] | None = None, caption: str = "") -> Table:
+    def origin(item: Summary) -> str:
+        if item["overridden"]:
+            return tr("Set in the study")
+        return tr("Unconfirmed default") if item["unconfirmed"] else tr(item["source"]) or tr("Default")
+
+    rows = [
+        [tr(item["label"]), _value(item), origin(item)]
+        for item in summary["settings"]
+        if keys is None or item["key"] in keys
+    ]
+    return Table([tr("Setting"), tr("Value"), tr("Source")], rows, caption)
+
+
+def _value(item: Summary) -> str:
+    value = item["value"]
+    return f"{as_text(value) if isinstance(value, str) else grouped(value, '.12g')} {tr(item['unit'])}".replace(
+        " °", "°"
+    ).strip()
+
+
+def cell_text(cell: str | Cell | None) -> str:
+    return "–" if cell is None else cell.text if isinstance(cell, Cell) else cell

@@ -1,0 +1,50 @@
+"""A map for the report."""
+
+from __future__ import annotations
+
+import shapely
+from qgis.core import QgsFeature, QgsGeometry, QgsLayoutItemMap, QgsProject, QgsVectorLayer
+from qgis.PyQt.QtGui import QImage
+
+from ....core.export.drawing import Drawing
+from ....core.export.sheet_marks import marks
+from ...layers.styles.symbols import DASHED, draw, inert, plain_symbol
+from ..report.blocks import Map, Overlay
+from .guides import attach_guides
+from .maps import fill_legend, set_measures, show_layers, zoom_to
+from .printing import picture_of
+from .scene import Scene
+from .template import item_of, load_template, set_words, shrink_long_labels
+
+_DPI = 220
+
+
+def draw_figure(scratch: QgsProject, scene: Scene, block: Map, drawing: Drawing, width_mm: float) -> QImage:
+    layout = load_template(scratch, "figure", drawing, (width_mm, block.height_mm))
+    main = item_of(layout, "map", QgsLayoutItemMap)
+    main.setCrs(scene.crs)
+    shapes = [shape for overlay in block.overlays for shape in overlay.shapes]
+    whole = [*shapes, *scene.route.shapes]
+    frame = zoom_to(main, scene.bounds_round(whole) if block.bounds is None else block.bounds)
+    names = [name for name in block.layers or () if name in scene.results]
+    results = scene.shown if block.layers is None else [scene.results[name] for name in names]
+    overlays = [scratch.addMapLayer(_layer(each, scene), False) for each in block.overlays if len(each.shapes)]
+    guides = attach_guides(layout, [marks(scene.runs, frame)], scene.stored.crs)
+    show_layers(main, scene, [guides["marks"], *overlays, *results, *scene.base])
+    set_measures(layout, frame)
+    fill_legend(layout, scene, [*overlays, *results])
+    set_words(layout, scene.words())
+    shrink_long_labels(layout)
+    return picture_of(layout, _DPI)
+
+
+def _layer(overlay: Overlay, scene: Scene) -> QgsVectorLayer:
+    kind = ("MultiPoint", "MultiLineString", "MultiPolygon")[shapely.get_dimensions(overlay.shapes[0])]
+    layer = QgsVectorLayer(kind, inert(overlay.name), "memory")
+    layer.setCrs(scene.crs)
+    for shape in overlay.shapes:
+        feature = QgsFeature()
+        feature.setGeometry(QgsGeometry.fromWkt(shape.wkt))
+        layer.dataProvider().addFeature(feature)
+    draw(layer, plain_symbol(layer, overlay.colour, DASHED if overlay.dashed else ()))
+    return layer

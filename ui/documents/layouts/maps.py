@@ -1,0 +1,110 @@
+"""Fills a layout's map, and the legend, grid and scale bar that go with it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from qgis.core import (
+    QgsGeometry,
+    QgsLayoutItemLegend,
+    QgsLayoutItemMap,
+    QgsLayoutItemScaleBar,
+    QgsLegendRenderer,
+    QgsMapHitTest,
+    QgsMapLayer,
+    QgsMapLayerLegendUtils,
+    QgsPrintLayout,
+    QgsRectangle,
+    QgsVectorLayer,
+)
+
+from ....core.export.sheets import Frame, round_up
+from ....core.text import tr
+from ...host import compat
+from .scene import Scene
+from .template import item_of, scale_legend, zoom_of
+
+
+def frame_of(item: QgsLayoutItemMap, scale: float) -> Frame:
+    return Frame(item.rect().width(), item.rect().height(), scale)
+
+
+def show_layers(item: QgsLayoutItemMap, scene: Scene, layers: Sequence[QgsMapLayer]) -> None:
+    item.setCrs(scene.crs)
+    item.setLayers(list(layers))
+    item.setKeepLayerSet(True)
+
+
+def zoom_to(item: QgsLayoutItemMap, bounds: Sequence[float]) -> Frame:
+    """At the largest round scale that holds the bounds."""
+    west, south, east, north = bounds
+    size = item.rect()
+    frame = frame_of(item, round_up(1030 * max((east - west) / size.width(), (north - south) / size.height())))
+    centre_on(item, (west + east) / 2, (south + north) / 2, frame)
+    return frame
+
+
+def centre_on(item: QgsLayoutItemMap, x: float, y: float, frame: Frame) -> None:
+    across, up = frame.metres(frame.width_mm / 2), frame.metres(frame.height_mm / 2)
+    item.setExtent(QgsRectangle(x - across, y - up, x + across, y + up))
+
+
+def set_measures(layout: QgsPrintLayout, frame: Frame) -> None:
+    """Round intervals for the grid and the scale bar."""
+    zoom = zoom_of(layout)
+    for grid in item_of(layout, "map", QgsLayoutItemMap).grids().asList():
+        grid.setIntervalX(frame.interval_m(32 * zoom))
+        grid.setIntervalY(frame.interval_m(32 * zoom))
+    if bar := item_of(layout, "scalebar", QgsLayoutItemScaleBar):
+        step_m = round_up(frame.metres(7.5 * zoom), (1, 2, 2.5, 5))
+        in_km = step_m >= 1000
+        bar.setUnits(compat.KILOMETRES if in_km else compat.METRES)
+        bar.setUnitLabel(tr("km") if in_km else tr("m"))
+        bar.setUnitsPerSegment(step_m / 1000 if in_km else step_m)
+        bar.resizeToMinimumWidth()
+
+
+def fill_legend(layout: QgsPrintLayout, scene: Scene, layers: Sequence[QgsMapLayer]) -> None:
+    legend = item_of(layout, "legend", QgsLayoutItemLegend)
+    if legend is None:
+        return
+    legend.setAutoUpdateModel(False)
+    root = legend.model().rootGroup()
+    root.removeAllChildren()
+    # Contours are labelled on the map, and are the edges of the zones.
+    needless = scene.results.get("risk_contours") if scene.results.get("risk_zones") in layers else None
+    listed = [layer for layer in layers if layer is not needless]
+    # QGIS's own filter follows an atlas from sheet to sheet, but takes seconds over a whole map's buildings.
+    is_atlas = layout.atlas().enabled()
+    legend.setLegendFilterByMapEnabled(is_atlas)
+    shown = {} if is_atlas else _classes_shown(item_of(layout, "map", QgsLayoutItemMap), listed)
+    for layer in listed:
+        if shown.get(layer.id()) != []:
+            node = root.addLayer(layer)
+            if layer.id() in shown:
+                QgsMapLayerLegendUtils.setLegendNodeOrder(node, shown[layer.id()])
+                legend.model().refreshLayerLegend(node)
+    # The whole legend must fit, since any one sheet might show all of it.
+    for _ in range(12):
+        size = QgsLegendRenderer(legend.model(), legend.legendSettings()).minimumSize()
+        if size.width() <= legend.rect().width() and size.height() <= legend.rect().height():
+            break
+        scale_legend(legend, 0.94)
+    legend.updateFilterByMap(False)
+
+
+def _classes_shown(item: QgsLayoutItemMap, layers: Sequence[QgsMapLayer]) -> dict[str, list[int]]:
+    """For each vector layer's id, the places in its legend of the classes that are on the map."""
+    vectors = [layer for layer in layers if isinstance(layer, QgsVectorLayer) and layer.renderer()]
+    settings = item.mapSettings(item.extent(), item.rect().size(), 25.4, False)
+    settings.setLayers(vectors)
+    test = QgsMapHitTest(settings, QgsGeometry.fromQPolygonF(item.visibleExtentPolygon()))
+    test.run()
+    return {
+        layer.id(): [
+            place
+            for place, entry in enumerate(layer.renderer().legendSymbolItems())
+            if entry.symbol() is not None and test.symbolVisible(entry.symbol(), layer)
+        ]
+        for layer in vectors
+    }

@@ -1,0 +1,88 @@
+"""What a map shows."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import shapely
+from qgis.core import QgsCoordinateReferenceSystem, QgsMapLayer, QgsProject
+
+from ....core.export.sheets import Run, runs_of
+from ....core.export.stored import StoredResults
+from ....core.geodata.tables import Table
+from ....core.text import rounded, tr
+from ...host import compat
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """`results` holds every result layer by name; `shown` and `base` are those that are on, from the top down."""
+
+    project: QgsProject
+    stored: StoredResults
+    results: Mapping[str, QgsMapLayer]
+    shown: Sequence[QgsMapLayer]
+    base: Sequence[QgsMapLayer]
+
+    @classmethod
+    def of(cls, project: QgsProject, stored: StoredResults, results: Mapping[str, QgsMapLayer]) -> Scene:
+        tree = project.layerTreeRoot()
+        visible = [layer for layer in tree.layerOrder() if layer.isValid() and tree.findLayer(layer.id()).isVisible()]
+        shown = [layer for layer in visible if layer in results.values()]
+        return cls(project, stored, results, shown, [layer for layer in visible if layer not in shown])
+
+    @property
+    def crs(self) -> QgsCoordinateReferenceSystem:
+        return self.results["route"].crs()
+
+    @cached_property
+    def route(self) -> Table:
+        return self.stored.table("route")
+
+    @cached_property
+    def runs(self) -> list[Run]:
+        return runs_of(self.route)
+
+    @cached_property
+    def margin_m(self) -> float:
+        """How far from the pipe there is something to see."""
+        summary, transects = self.stored.summary, self.stored.table("transects").rows
+        lowest = min(self.stored.table("risk_contours").column("level"), default=float("inf"))
+        contour_m = max((row["distance_m"] for row in transects if row["risk"] >= lowest), default=0.0)
+        return max(100.0, contour_m, summary.get("mdob_m") or 0, summary["separation_m"]["2"])
+
+    def bounds_round(self, shapes: Sequence[shapely.Geometry] = ()) -> list[float]:
+        """Of some shapes, or else of the route, with the margin."""
+        west, south, east, north = shapely.total_bounds(list(shapes) or self.route.shapes)
+        return [west - self.margin_m, south - self.margin_m, east + self.margin_m, north + self.margin_m]
+
+    def words(self) -> dict[str, str]:
+        """What a template can print of the results."""
+        summary = self.stored.summary
+        credits = [entry["credit"] for entry in summary["inputs"]]
+        for layer in self.base:
+            credits += layer.metadata().rights() or [compat.attribution(layer)]
+        named = "; ".join(dict.fromkeys(filter(None, credits)))
+        made = tr("Screened with RouteRisk {version}.").format(version=summary["versions"]["routerisk"])
+        return {
+            "name": summary["name"] or tr("Pipeline risk screening"),
+            "headline": summary["headline"],
+            "length": tr("{length} km of route").format(length=rounded(summary["route_length_m"] / 1000)),
+            "risk_of": tr("{risk}. Method: {method}. Chainage in km.").format(
+                risk=risk_of(summary), method=tr(summary["method"])
+            ),
+            "crs": summary["crs"] + (f" ({self.crs.authid()})" if self.crs.authid().startswith("EPSG") else ""),
+            "credits": tr("Data: {credits}.").format(credits=named.rstrip(".")) + " " + made if named else made,
+        }
+
+
+def risk_of(summary: Mapping[str, Any]) -> str:
+    harms = {"death": tr("death"), "dangerous_dose": tr("a dangerous dose")}
+    people = {"resident": tr("a resident"), "outdoors": tr("someone outdoors all year")}
+    harm, person = summary["risk_of"]["harm"], summary["risk_of"]["person"]
+    return tr("Yearly risk of {harm} for {person}").format(
+        harm=harms.get(harm, harm), person=people.get(person, person)
+    )

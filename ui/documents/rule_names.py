@@ -1,0 +1,31 @@
+"""What each rule is called."""
+
+from __future__ import annotations
+
+from ...core.text import tr
+
+
+def rule_name(rule: str) -> str:
+    return {
+        "bend": tr("Bend round a development"),
+        "building_distance": tr("Distance to buildings"),
+        "damage_zone": tr("Damage zone"),
+        "design_factor": tr("Design factor"),
+        "high_consequence_area": tr("High-consequence area"),
+        "individual_risk": tr("Individual risk"),
+        "injury_risk": tr("Injury and propagation"),
+        "isolated_dwellings": tr("Isolated dwellings"),
+        "missing_data": tr("Missing data"),
+        "planning_advice": tr("Planning advice"),
+        "risk_level": tr("Contour level"),
+        "road": tr("Road"),
+        "route_break": tr("Break in the route"),
+        "short_line": tr("Line shorter than a kilometre"),
+        "station_ev": tr("Expected casualties at a station"),
+        "station_fn": tr("FN curve of a station"),
+        "sensitive_site": tr("Sensitive site"),
+        "separation": tr("Separation"),
+        "societal_ev": tr("Expected casualties"),
+        "societal_fn": tr("FN curve"),
+        "suburban_rate": tr("Suburban failure rate"),
+    }.get(rule, rule.replace("_", " ").capitalize())

@@ -1,0 +1,1 @@
+"""What differs between QGIS versions and systems; background tasks; missing packages."""

@@ -1,0 +1,163 @@
+"""The results as a group of layers in a project.
+
+A rerun points the same layers at the new files, so that styles, the layer tree and print layouts all carry over.
+"""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from qgis.core import QgsDataProvider, QgsLayerTreeGroup, QgsMapLayer, QgsProject, QgsRasterLayer, QgsVectorLayer
+
+from ...core.export.results import GEOPACKAGE, RASTER
+from ...core.export.stored import StoredResults
+from ...core.progress import SILENT, Progress
+from ...core.screening.assessment import SCHEMAS
+from ...core.text import tr
+from ..documents.layouts.drawings import refresh_layouts
+from ..documents.layouts.scene import Scene
+from .styles import RISK_RASTER
+from .styles.restyling import apply_style, give_our_style, is_restyled, style_of, update_classes
+
+LAYER_KEY = "routerisk/layer"
+_GROUP_KEY, _ID_KEY, _RELEASED_KEY, _SCOPE = "routerisk/group", "routerisk/id", "routerisk/released", "routerisk"
+# From the top down. Missing data is never left out of sight.
+MAIN_LAYERS = (
+    "stations",
+    "route",
+    "findings",
+    "separation_checks",
+    "risk_contours",
+    "developments",
+    "development_buffers",
+    "data_gaps",
+    "risk_zones",
+)
+
+
+def show_results(project: QgsProject, stored: StoredResults, progress: Progress = SILENT) -> dict[str, QgsMapLayer]:
+    """Show a results folder in place of the one shown before. Returns the layers by name."""
+    names, earlier = layer_names(stored), result_layers(project)
+    for name in earlier.keys() - names:
+        _remove(project, name, earlier.pop(name))
+    main = _group(project.layerTreeRoot(), "results")
+    main.setName(tr("RouteRisk: {name}").format(name=stored.summary["name"]) if stored.summary["name"] else "RouteRisk")
+    more = _group(main, "more")
+    layers: dict[str, QgsMapLayer] = {}
+    for name in progress.over(names):
+        if name in earlier:
+            layers[name] = earlier[name]
+            _repoint(earlier[name], name, stored)
+        else:
+            group = main if name in MAIN_LAYERS else more
+            shown = [child.customProperty(LAYER_KEY) for child in group.children()]
+            position = max((shown.index(above) + 1 for above in layers if above in shown), default=0)
+            layers[name] = _add(project, group, position, name, stored)
+    if not earlier:
+        for is_expanded in (False, True):  # The layer panel folds a group that was opened while it was empty.
+            main.setExpanded(is_expanded)
+    if project.layoutManager().printLayouts():
+        refresh_layouts(Scene.of(project, stored, layers))
+    return layers
+
+
+def release_results(project: QgsProject, folder: Path) -> None:
+    """Let go of a folder's files, which Windows locks. The next `show_results` takes the layers up again."""
+    for layer in result_layers(project).values():
+        if layer.isValid() and Path(layer.source().split("|")[0]).resolve().parent == folder.resolve():
+            layer.setCustomProperty(_RELEASED_KEY, _restyling(layer) or "ours")
+            layer.setDataSource("", layer.name(), layer.providerType(), QgsDataProvider.ProviderOptions())
+
+
+def result_layers(project: QgsProject) -> dict[str, QgsMapLayer]:
+    """Ours, by name. A copy that the user made of one is theirs."""
+    layers = (node.layer() for node in project.layerTreeRoot().findLayers())
+    return {
+        layer.customProperty(LAYER_KEY): layer
+        for layer in layers
+        if layer is not None and layer.customProperty(_ID_KEY) == layer.id()
+    }
+
+
+def layer_names(stored: StoredResults) -> list[str]:
+    """The layers that hold anything, from the top down."""
+    filled = stored.filled_layers()
+    others = sorted(
+        (name for name in filled if name not in MAIN_LAYERS),
+        key=lambda name: ("POINT" not in filled[name], "POLYGON" in filled[name]),
+    )
+    raster = [RISK_RASTER] if (stored.folder / RASTER).is_file() else []
+    return [*(name for name in MAIN_LAYERS if name in filled), *others, *raster]
+
+
+def open_layer(stored: StoredResults, name: str) -> QgsMapLayer:
+    """A styled result layer that is in no project."""
+    if name == RISK_RASTER:
+        layer = QgsRasterLayer(_source(stored, name), tr("Individual risk"), "gdal", QgsRasterLayer.LayerOptions(False))
+    else:
+        title = tr(SCHEMAS[name].title) if name in SCHEMAS else name
+        layer = QgsVectorLayer(_source(stored, name), title, "ogr", QgsVectorLayer.LayerOptions(False))
+        layer.setReadOnly(True)
+    give_our_style(layer, name, stored.summary)
+    return layer
+
+
+def _source(stored: StoredResults, name: str) -> str:
+    folder = stored.folder.resolve()
+    return str(folder / RASTER) if name == RISK_RASTER else f"{folder / GEOPACKAGE}|layername={name}"
+
+
+def _group(parent: QgsLayerTreeGroup, role: str) -> QgsLayerTreeGroup:
+    groups = parent.findGroups(True)
+    group = next((group for group in groups if group.customProperty(_GROUP_KEY) == role), None)
+    if group is None:
+        group = parent.insertGroup(0 if role == "results" else -1, tr("More results"))
+        group.setCustomProperty(_GROUP_KEY, role)
+        group.setExpanded(role == "results")
+    return group
+
+
+def _add(project: QgsProject, group: QgsLayerTreeGroup, position: int, name: str, stored: StoredResults) -> QgsMapLayer:
+    layer = open_layer(stored, name)
+    layer.setCustomProperty(LAYER_KEY, name)
+    layer.setCustomProperty(_ID_KEY, layer.id())
+    _restore(layer, project.readEntry(_SCOPE, f"styles/{name}")[0], name, stored)
+    project.addMapLayer(layer, False)
+    node = group.insertLayer(position, layer)
+    node.setCustomProperty(LAYER_KEY, name)
+    node.setItemVisibilityChecked(project.readBoolEntry(_SCOPE, f"visible/{name}", name in MAIN_LAYERS)[0])
+    node.setExpanded(name in MAIN_LAYERS and name != "risk_contours")
+    return layer
+
+
+def _remove(project: QgsProject, name: str, layer: QgsMapLayer) -> None:
+    """A layer that is empty in this run may be back in the next, so the project remembers how it was shown."""
+    project.writeEntry(_SCOPE, f"styles/{name}", _restyling(layer))
+    is_checked = project.layerTreeRoot().findLayer(layer.id()).itemVisibilityChecked()
+    project.writeEntry(_SCOPE, f"visible/{name}", int(is_checked))
+    project.removeMapLayer(layer.id())
+
+
+def _repoint(layer: QgsMapLayer, name: str, stored: StoredResults) -> None:
+    restyling = _restyling(layer)
+    layer.removeCustomProperty(_RELEASED_KEY)
+    layer.setDataSource(_source(stored, name), layer.name(), layer.providerType(), QgsDataProvider.ProviderOptions())
+    layer.reload()
+    if not restyling:
+        give_our_style(layer, name, stored.summary)
+    _restore(layer, restyling, name, stored)
+
+
+def _restyling(layer: QgsMapLayer) -> str:
+    """The user's style, or nothing if the layer still has ours."""
+    released = layer.customProperty(_RELEASED_KEY)
+    if released:
+        return "" if released == "ours" else released
+    return style_of(layer) if layer.isValid() and is_restyled(layer) else ""
+
+
+def _restore(layer: QgsMapLayer, restyling: str, name: str, stored: StoredResults) -> None:
+    if restyling:
+        apply_style(layer, restyling)
+        update_classes(layer, name, stored.summary)
+        layer.triggerRepaint()

@@ -1,0 +1,74 @@
+"""A quiet base map, for the sample and for a study's own inputs."""
+
+from __future__ import annotations
+
+from qgis.core import QgsVectorLayer
+
+from ....core.export.palette import MUTED, WHITE
+from ....core.text import tr
+from ...host import compat
+from .symbols import DASHED, area, classify, closer_than, draw, labels, line, marker, set_labels, stroke, text_format
+
+_BUILDING, _ROAD, _SITE = "#77726c", "#aaa59c", "#8d7aa8"
+# On smaller scales, a region's buildings and streets are slow to draw, and only a smudge.
+_DETAIL_SCALE = 150_000
+
+
+def style_sample_layer(layer: QgsVectorLayer, name: str) -> None:
+    """`name` is routes, roads, buildings, sites, places or land."""
+    if name == "routes":
+        draw(layer, line(stroke(MUTED, 0.4, DASHED)))
+        set_labels(layer, labels('"name"', text_format(7.5, MUTED), "Line", 2))
+    elif name == "roads":
+        _roads(layer)
+    elif name == "places":
+        draw(layer, marker("transparent", 0, outline="transparent"))
+        text = text_format(8, "#4a4640")
+        set_labels(layer, labels('"name"', text, "AroundPoint", 5, Size="""if("place" = 'town', 10, 8)"""), dist=3)
+    elif name == "land":
+        hedge = "#e4e5d8"
+        classes = [
+            ("farmland", area("#f8f7f0", 1, stroke(hedge, 0.12)), tr("Farmland")),
+            ("meadow", area("#f0f4e8", 1, stroke(hedge, 0.12)), tr("Meadow")),
+            ("forest", area("#d9e6d0", 1), tr("Woodland")),
+            ("water", area("#c5dde8", 1), tr("Water")),
+        ]
+        classify(layer, "landuse", classes)
+    else:
+        style_input_layer(layer, name)
+        if name == "sites":
+            set_labels(layer, labels('"name"', text_format(7, "#5d4a78"), "AroundPoint", 3, Show=closer_than(25_000)))
+
+
+def style_input_layer(layer: QgsVectorLayer, role: str) -> None:
+    """`role` is buildings, roads or sites; any other is drawn as outlines."""
+    shade = {"buildings": _BUILDING, "sites": _SITE}.get(role, _ROAD)
+    if layer.geometryType() == compat.POINT:
+        draw(layer, marker(shade, 0.8 if role == "buildings" else 1.8, "square", "transparent"))
+    elif layer.geometryType() == compat.LINE:
+        draw(layer, line(stroke(shade, 0.18)))
+    elif role == "buildings":
+        draw(layer, area(shade, 1, stroke(shade, 0.06)))
+    else:
+        draw(layer, area(shade, 0.25 if role == "sites" else 0, stroke(shade, 0.2)))
+    layer.setMinimumScale(_DETAIL_SCALE)
+    layer.setScaleBasedVisibility(role in ("buildings", "roads"))
+
+
+def _roads(layer: QgsVectorLayer) -> None:
+    kinds = (
+        ("primary", 0.8, tr("Main road")),
+        ("secondary", 0.6, tr("Secondary road")),
+        ("tertiary", 0.42, tr("Minor road")),
+    )
+    classes = [(kind, line(stroke(_ROAD, width + 0.28), stroke(WHITE, width)), text) for kind, width, text in kinds]
+    classes += [
+        ("track", line(stroke(_ROAD, 0.14, (1.0, 0.7))), tr("Track")),
+        ("", line(stroke("#c2beb6", 0.2)), tr("Lane or street")),
+    ]
+    for _, symbol, _ in classes:
+        for index in range(symbol.symbolLayerCount()):
+            symbol.symbolLayer(index).setRenderingPass(index)
+    classify(layer, "highway", classes)
+    layer.renderer().setUsingSymbolLevels(True)
+    set_labels(layer, labels('"ref"', text_format(6.5, MUTED), "Line", 1, Show=closer_than(60_000)))

@@ -1,0 +1,296 @@
+"""The style of each result layer."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Any, Callable
+
+from qgis.core import (
+    QgsColorRampShader,
+    QgsExpression,
+    QgsLabelObstacleSettings,
+    QgsMapLayer,
+    QgsProperty,
+    QgsRasterLayer,
+    QgsRasterShader,
+    QgsSingleBandPseudoColorRenderer,
+    QgsVectorLayer,
+)
+
+from ....core.export.palette import INK, MUTED, SERIES, TYPE_COLOURS, VERDICT_COLOURS, WHITE, risk_colour, verdict_title
+from ....core.screening.assessment import SCHEMAS
+from ....core.screening.findings import FAIL, PASS, REVIEW
+from ....core.text import per_year, rounded, tr
+from ...host import compat
+from .symbols import (
+    DASH_DOT,
+    DASHED,
+    DOTTED,
+    area,
+    cased,
+    classify,
+    closer_than,
+    colour,
+    darker,
+    draw,
+    hatch,
+    labels,
+    line,
+    marker,
+    plain_symbol,
+    set_labels,
+    stroke,
+    text_format,
+)
+
+RISK_RASTER = "individual_risk"
+_GREEN, _PURPLE = "#00785a", "#5e3c99"
+
+
+def style_layer(layer: QgsMapLayer, name: str, summary: Mapping[str, Any]) -> None:
+    """Style a result layer by its schema's name. A layer of any other name gets a plain style."""
+    if isinstance(layer, QgsRasterLayer):
+        _risk_raster(layer, summary.get("peak_risk_per_yr") or 1e-6)
+    elif layer.isSpatial():
+        _STYLES.get(name, _unknown)(layer)
+        if name in SCHEMAS:
+            layer.setMetadata(_described(layer, tr(SCHEMAS[name].help)))
+    layer.triggerRepaint()
+
+
+def _described(layer: QgsMapLayer, abstract: str) -> Any:
+    metadata = layer.metadata()
+    metadata.setAbstract(abstract)
+    return metadata
+
+
+def _values(layer: QgsVectorLayer, *fields: str) -> list[tuple[Any, ...]]:
+    """The combinations that the layer holds, in rising order."""
+    return sorted({tuple(feature[field] for field in fields) for feature in layer.getFeatures()})
+
+
+def _unknown(layer: QgsVectorLayer) -> None:
+    draw(layer, plain_symbol(layer, _PURPLE))
+
+
+def _route(layer: QgsVectorLayer) -> None:
+    draw(layer, line(*cased(INK, 0.6)))
+
+
+def _findings(layer: QgsVectorLayer) -> None:
+    fail, review = VERDICT_COLOURS[FAIL], VERDICT_COLOURS[REVIEW]
+    classify(
+        layer,
+        # Missing data often holds for the whole route, and would hide the stretches that need work.
+        f"""if("rule" = 'missing_data' AND "verdict" = '{REVIEW}', 'missing_data', "verdict")""",
+        [
+            (FAIL, line(stroke(WHITE, 3.4), stroke(fail, 3.0)), tr("Fail: over a limit")),
+            (REVIEW, line(stroke(INK, 2.7), stroke(review, 2.3)), tr("Review: needs more work")),
+            ("missing_data", line(stroke(MUTED, 2.2, (0.25, 1.2))), tr("Review: data missing")),
+        ],
+        order=f"""if("verdict" = '{FAIL}', 2, "rule" <> 'missing_data')""",
+    )
+
+
+def _contours(layer: QgsVectorLayer) -> None:
+    classes = []
+    for level, text in reversed(_values(layer, "level", "label")):
+        width = min(max(0.5 + 0.12 * (math.log10(level) + 6), 0.22), 0.7)
+        casing, contour = cased(darker(risk_colour(level), 125), width)
+        casing.setDataDefinedProperty(compat.IS_DRAWN, QgsProperty.fromExpression(closer_than(22_000)))
+        classes.append((text, line(casing, contour), text))
+    classify(layer, "label", classes)
+    set_labels(
+        layer,
+        labels('"label"', text_format(7, "#6b1d08"), "Line", 6, Show=closer_than(70_000)),
+        repeatDistance=110,
+        labelPerPart=True,
+    )
+
+
+def _zones(layer: QgsVectorLayer) -> None:
+    levels = reversed(_values(layer, "level", "label"))
+    classify(layer, "label", [(text, area(risk_colour(level), _opacity(level)), text) for level, text in levels])
+
+
+def _opacity(level: float) -> float:
+    return min(max(0.45 + 0.07 * (math.log10(level) + 6), 0.3), 0.55)
+
+
+def _type_name(kind: int) -> str:
+    return tr("Type {type}").format(type=kind)
+
+
+def _developments(layer: QgsVectorLayer) -> None:
+    classify(
+        layer,
+        "type",
+        [
+            (kind, area(shade, 0.34 - 0.03 * kind, *cased(shade, 0.2 + 0.1 * kind)), _type_name(kind))
+            for kind, shade in TYPE_COLOURS.items()
+        ],
+    )
+    # Two significant figures are all that an estimate of people supports.
+    people = """format_number(round("people", 1 - floor(log10(max("people", 1)))), 0)"""
+    detail = QgsExpression.quotedString("\n" + tr("Type {type}, {people} people").format(type="%1", people="%2"))
+    expression = (
+        f""""dev_id" || if({closer_than(60_000)}, coalesce(' ' || "name", '') || """
+        f"""format({detail}, "type", {people}), '')"""
+    )
+    text = text_format(7.5, TYPE_COLOURS[3], bold=True)
+    settings = labels(expression, text, "Horizontal", 7, MultiLineAlignment="'Center'", Show=closer_than(210_000))
+    # Contour labels then prefer open country.
+    settings.obstacleSettings().setIsObstacle(True)
+    settings.obstacleSettings().setFactor(0.6)
+    settings.obstacleSettings().setType(QgsLabelObstacleSettings.ObstacleType.PolygonWhole)
+    set_labels(layer, settings)
+
+
+def _buffers(layer: QgsVectorLayer) -> None:
+    patterns = zip(TYPE_COLOURS.items(), (DOTTED, DASHED, DASH_DOT))
+    classes = [
+        (kind, area(shade, 0.07, *cased(darker(shade, 115), 0.35, dashes)), _type_name(kind))
+        for (kind, shade), dashes in patterns
+    ]
+    classify(layer, "type", classes)
+
+
+def _separation_checks(layer: QgsVectorLayer) -> None:
+    classes = [
+        (1, line(*cased(_PURPLE, 0.7)), tr("Too close: merged")),
+        (0, line(*cased(_GREEN, 0.45, DOTTED)), tr("Near miss: kept apart")),
+    ]
+    classify(layer, 'to_int("merged")', classes)
+    words = QgsExpression.quotedString(tr("{gap} m, needs {need}").format(gap="%1", need="%2"))
+    expression = f'format({words}, round("gap_m"), round("need_m"))'
+    settings = labels(expression, text_format(6.5, _PURPLE), "OrderedPositionsAroundPoint", 6, Show=closer_than(40_000))
+    beside = {"geometryGenerator": "centroid($geometry)", "geometryGeneratorType": compat.POINT}
+    set_labels(layer, settings, dist=1.5, geometryGeneratorEnabled=True, **beside)
+
+
+def _by_verdict(layer: QgsVectorLayer, symbol: Callable[[str, str], Any]) -> None:
+    shapes = {FAIL: "diamond", REVIEW: "triangle", PASS: "circle"}
+    classify(layer, "verdict", [(key, symbol(VERDICT_COLOURS[key], shapes[key]), verdict_title(key)) for key in shapes])
+
+
+def _sites(layer: QgsVectorLayer) -> None:
+    _by_verdict(layer, lambda shade, shape: marker(shade, 3.2, shape, INK))
+    set_labels(layer, labels('"name"', text_format(7), "AroundPoint", Show=closer_than(20_000)), dist=2)
+
+
+def _infringements(layer: QgsVectorLayer) -> None:
+    _by_verdict(layer, lambda shade, shape: marker(shade, 2.0, shape, INK))
+
+
+def _proposals(layer: QgsVectorLayer) -> None:
+    _by_verdict(layer, lambda shade, _: area(shade, 0.55, stroke(INK, 0.35)))
+    set_labels(layer, labels('"name"', text_format(7), "Horizontal"))
+
+
+def _societal(layer: QgsVectorLayer) -> None:
+    classes = [
+        (3, line(*cased(VERDICT_COLOURS[FAIL], 3.4)), tr("Over the criterion")),
+        (2, line(*cased("#f07c28", 2.6)), tr("10% to 100% of it")),
+        (1, line(*cased("#fed976", 1.9)), tr("1% to 10%")),
+        (0, line(*cased("#dfe5ea", 1.3)), tr("Under 1%")),
+    ]
+    classify(layer, '("ratio" > 1) + ("ratio" > 0.1) + ("ratio" > 0.01)', classes, order='"ratio"')
+
+
+def _contributors(layer: QgsVectorLayer) -> None:
+    symbol = marker(_PURPLE, 2.0)
+    symbol.setDataDefinedSize(QgsProperty.fromExpression('scale_linear(log10("ev"), -8, -4, 0.8, 5)'))
+    draw(layer, symbol)
+
+
+def _location_class(layer: QgsVectorLayer) -> None:
+    shades = ("#c6dbef", *TYPE_COLOURS.values())
+    classes = [
+        (number, line(*cased(shades[min(number, 4) - 1], 1.2 + 0.6 * number)), tr("Class {n}").format(n=number))
+        for (number,) in _values(layer, "class")
+    ]
+    classify(layer, "class", classes)
+
+
+def _strips(layer: QgsVectorLayer) -> None:
+    draw(layer, area(TYPE_COLOURS[2], 0.08, stroke(TYPE_COLOURS[3], 0.15)))
+    set_labels(layer, labels('round("people")', text_format(6.5), "Horizontal", Show=closer_than(10_000)))
+
+
+def _effect_contours(layer: QgsVectorLayer) -> None:
+    classes = [
+        ("injury", line(*cased(SERIES[3], 0.4, DASHED)), tr("Injury")),
+        ("propagation", line(*cased(_PURPLE, 0.4, DASH_DOT)), tr("Propagation")),
+    ]
+    classify(layer, "effect", classes)
+    set_labels(layer, labels('"label"', text_format(7, _PURPLE), "Line"), repeatDistance=110)
+
+
+def _planning_zones(layer: QgsVectorLayer) -> None:
+    classes = [
+        (zone, area(risk_colour(level), 0.4, stroke(darker(risk_colour(level)), 0.3)), f"{zone}, {per_year(level)}")
+        for level, zone in reversed(_values(layer, "level", "zone"))
+    ]
+    classify(layer, "zone", classes)
+
+
+def _stations(layer: QgsVectorLayer) -> None:
+    _by_verdict(layer, lambda shade, _: marker(shade, 3.4, "square", INK))
+    set_labels(layer, labels('"name"', text_format(7, bold=True), "AroundPoint", 8), dist=2.5)
+
+
+def _hazard_zones(layer: QgsVectorLayer) -> None:
+    zones, classes = _values(layer, "dist_m", "zone"), []
+    for rank, (distance_m, zone) in enumerate(zones):
+        shade = risk_colour(10 ** (-4.5 - 3.2 * rank / max(len(zones) - 1, 1)))
+        text = tr("{zone}, {distance} m").format(zone=zone, distance=rounded(distance_m, 2))
+        classes.append((zone, area(shade, 0.16, stroke(darker(shade), 0.3)), text))
+    classify(layer, "zone", classes, order='-"dist_m"')
+
+
+def _data_gaps(layer: QgsVectorLayer) -> None:
+    classify(layer, "1", [(1, area(WHITE, 0.3, hatch(MUTED), stroke(MUTED, 0.2)), tr("Data missing or in doubt"))])
+
+
+def _risk_raster(layer: QgsRasterLayer, peak_per_yr: float) -> None:
+    """Half decades, down to a thousandth of the peak or 1e-9, whichever is less."""
+    top = math.ceil(math.log10(peak_per_yr))
+    edges = [step * 10.0**power for power in range(min(top - 3, -9), top) for step in (1, 3)]
+    item = QgsColorRampShader.ColorRampItem
+    items = [item(edges[0], colour(WHITE, 0), tr("Under {level}").format(level=per_year(edges[0])))] + [
+        item(upper, colour(risk_colour(lower), 0.65), tr("From {level}").format(level=per_year(lower)))
+        for lower, upper in zip(edges, [*edges[1:], math.inf])
+    ]
+    ramp = QgsColorRampShader(0, 10.0**top)
+    ramp.setColorRampType(compat.DISCRETE_RAMP)
+    ramp.setColorRampItemList(items)
+    shader = QgsRasterShader()
+    shader.setRasterShaderFunction(ramp)
+    renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), 1, shader)
+    renderer.setClassificationMin(0)
+    renderer.setClassificationMax(10.0**top)
+    layer.setRenderer(renderer)
+
+
+_STYLES: dict[str, Callable[[QgsVectorLayer], None]] = {
+    "route": _route,
+    "findings": _findings,
+    "risk_contours": _contours,
+    "risk_zones": _zones,
+    "developments": _developments,
+    "development_buffers": _buffers,
+    "separation_checks": _separation_checks,
+    "sites": _sites,
+    "stations": _stations,
+    "infringements": _infringements,
+    "proposals": _proposals,
+    "societal_risk": _societal,
+    "contributors": _contributors,
+    "location_class": _location_class,
+    "strips": _strips,
+    "effect_contours": _effect_contours,
+    "planning_zones": _planning_zones,
+    "hazard_zones": _hazard_zones,
+    "data_gaps": _data_gaps,
+}
