@@ -41,6 +41,7 @@ audit: zip
 	$(BIN)/flake8 --select QGS4 --extend-exclude compat.py build/audit
 
 reference: setup
+	$(BIN)/python scripts/assumption_types.py
 	$(BIN)/python scripts/reference_pages.py
 
 validate: setup

@@ -43,7 +43,7 @@ def assess(study: Study, progress: Listener | None = None) -> Assessment:
     assumptions = conditions.assumptions
 
     bar.part(0.0, 0.02, tr("Reading the route"))
-    route = read_route(study, assumptions["route.join_m"])
+    route = read_route(study, assumptions.route.join_m)
     check_layers(study, route, assumptions)
     hazards = RouteHazards.of(route, conditions, bar.part(0.02, 0.15, tr("Modelling the releases")), study.mesh_m)
 
@@ -65,8 +65,8 @@ def screen(
     route, matrix, steps = hazards.route, Matrix.of(assumptions), Steps.along(hazards.route)
     field, others = hazards.field(mesh_person(assumptions)), effect_fields(hazards, assumptions)
     check_size([field, *others.values()], study.mesh_m)
-    levels = [*study.contours_per_yr, *(zone["from_per_yr"] for zone in assumptions["planning.zones"])]
-    share = assumptions["developments.ev_share_per_yr"]
+    levels = [*study.contours_per_yr, *(zone["from_per_yr"] for zone in assumptions.planning.zones)]
+    share = assumptions.developments.ev_share_per_yr
     separations = [separations_of(transect, matrix, share) for transect in field.transects]
     vicinity = vicinity_in_question(hazards, assumptions)
     with Background() as background:

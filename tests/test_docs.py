@@ -17,3 +17,8 @@ def test_the_reference_pages_match_the_declarations():
 def test_every_link_leads_somewhere(page):
     links = re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))
     assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def test_the_typed_view_of_the_assumptions_matches_the_declarations():
+    script = runpy.run_path(str(PACKAGE / "scripts" / "assumption_types.py"))
+    assert script["TARGET"].read_text(encoding="utf-8") == script["source"](), "Run make reference"

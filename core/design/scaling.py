@@ -55,10 +55,11 @@ def reassess(base: Results, scales: Scales, progress: Progress = SILENT) -> Asse
     """The physics is not run again. Homes and vehicles stay as many, and hold more or fewer."""
     study, route = replace(base.study, mesh_m=base.study.mesh_m * max(scales.hazard_range, 1.0)), base.route
     usual = Assumptions(study.method, study.assumptions)
-    fuller = {key: usual[key] * scales.occupancy for key in ("people.per_dwelling", "roads.people_per_vehicle")}
+    fuller = {
+        "people.per_dwelling": usual.people.per_dwelling * scales.occupancy,
+        "roads.people_per_vehicle": usual.roads.people_per_vehicle * scales.occupancy,
+    }
     assumptions = Assumptions(study.method, {**study.assumptions, **fuller, "effects.map": False})
-    for key in base.assumptions.used():  # A rule may ask what the physics read.
-        assumptions[key]
     scaled = {hazard: scaled_hazard(hazard, scales) for hazard in base.hazards.every}
     hazards = replace(
         base.hazards,

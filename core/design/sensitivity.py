@@ -69,7 +69,7 @@ def sensitivity(study: Study, progress: Listener | None = None) -> Advice:
         "headline": _headline(cases, checks),
         "cases": cases,
         "checks": checks,
-        "ev_limit": baseline.results.assumptions["criteria.ev_per_km_yr"],
+        "ev_limit": baseline.results.assumptions.criteria.ev_per_km_yr,
         "settings": stated(bounds),
         "warnings": [] if study.population else [tr("Without population data, no verdict about people can be tried.")],
     }

@@ -22,7 +22,7 @@ def hazard_of(pipe: Pipe | None, conditions: Conditions, preview: Preview | None
         raise ValueError("Only an imported hazard needs no pipe")
     if pipe.fluid == "co2":
         return co2_hazard(pipe, conditions, preview)
-    if conditions.assumptions["gas.model"] == "transmission":
+    if conditions.assumptions.gas.model == "transmission":
         return gas_hazard(pipe, conditions)
     if pipe.fluid == "natural-gas" and not pipe.hydrogen_fraction:
         return replace(marulan_hazard(pipe, conditions), reaches=(impact_radius(pipe, conditions.assumptions),))

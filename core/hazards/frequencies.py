@@ -19,8 +19,11 @@ PER_MILLION = 1e-6
 
 @dataclass(frozen=True)
 class Frequencies:
-    per_km_yr: Mapping[str, float]  # By the name of the release.
+    """Failure rates by the name of the release. `from_table` is false if the study gave every one itself."""
+
+    per_km_yr: Mapping[str, float]
     notes: tuple[str, ...]
+    from_table: bool
 
 
 @dataclass(frozen=True)
@@ -48,9 +51,9 @@ def release_frequencies(pipe: Pipe, releases: Sequence[Release], assumptions: As
             )
         )
     if not looked_up:
-        return Frequencies(rates, tuple(notes))
+        return Frequencies(rates, tuple(notes), from_table=False)
 
-    table = assumptions["frequency.table"]
+    table = assumptions.frequency.table
     if table in ("igb", "marulan", "own_table"):
         classes = _by_wall(pipe, table, assumptions, notes)
     else:
@@ -74,7 +77,7 @@ def release_frequencies(pipe: Pipe, releases: Sequence[Release], assumptions: As
             )
         )
     notes.extend(_left_out(releases, classes))
-    return Frequencies(rates, tuple(notes))
+    return Frequencies(rates, tuple(notes), from_table=True)
 
 
 def _left_out(releases: Sequence[Release], classes: Sequence[_SizeClass]) -> list[str]:
@@ -106,7 +109,7 @@ def _class_of(release: Release, classes: Sequence[_SizeClass]) -> _SizeClass:
 
 def _generic(name: str, assumptions: Assumptions) -> list[_SizeClass]:
     total = assumptions[f"frequency.{name}"] * PER_MILLION
-    ruptures, third_party = assumptions["frequency.rupture_share"], assumptions["frequency.third_party_share"]
+    ruptures, third_party = assumptions.frequency.rupture_share, assumptions.frequency.third_party_share
     return [
         _SizeClass(largest, total * share, total * share * third_party)
         for largest, share in ((None, ruptures), (math.inf, 1 - ruptures))
@@ -139,9 +142,9 @@ def _by_wall(pipe: Pipe, name: str, assumptions: Assumptions, notes: list[str]) 
         )
         rate = rate_at_wall(pipe.wall_mm, column)
         if name == "igb":  # Diggers hardly hole its thickest wall, so what remains there has other causes.
-            third_party = max(rate - rate_at_wall(assumptions["frequency.igb_other_causes_wall_mm"], column), 0.0)
+            third_party = max(rate - rate_at_wall(assumptions.frequency.igb_other_causes_wall_mm, column), 0.0)
         else:
-            third_party = rate * assumptions["frequency.third_party_share"]
+            third_party = rate * assumptions.frequency.third_party_share
         classes.append(_SizeClass(largest, rate, third_party))
     return classes
 
@@ -180,9 +183,9 @@ def _third_party_factor(pipe: Pipe, assumptions: Assumptions) -> float:
     """Cover acts exponentially through the published points at 1 m and 2 m, and earns nothing more below 2 m."""
     factor = 1.0
     if pipe.cover_m != 1:
-        factor *= assumptions["frequency.cover_2m_factor"] ** (min(pipe.cover_m, 2.0) - 1)
+        factor *= assumptions.frequency.cover_2m_factor ** (min(pipe.cover_m, 2.0) - 1)
     if pipe.slab:
-        factor *= assumptions["frequency.slab_factor"]
+        factor *= assumptions.frequency.slab_factor
     if pipe.suburban:
-        factor *= assumptions["frequency.suburban_factor"]
+        factor *= assumptions.frequency.suburban_factor
     return factor

@@ -100,6 +100,7 @@ class Hazard:
     `notes` are limits that the user must be told. `reaches` belong to the pipe and to no one outcome.
     `facts` are (label, text) pairs that a risk engineer would check, such as the phase or a flow rate.
     An imported hazard may lack incident sizes, or be known to leave some risk out.
+    Only `rates_from_table` answer to the pipe's wall, cover, slab and surroundings.
     """
 
     outcomes: tuple[Outcome, ...]
@@ -108,6 +109,7 @@ class Hazard:
     facts: tuple[tuple[str, str], ...] = ()
     has_incident_sizes: bool = True
     is_complete: bool = True
+    rates_from_table: bool = False
 
     @cached_property
     def reach_m(self) -> float:

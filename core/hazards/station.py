@@ -39,7 +39,7 @@ def scenario_outcomes(scenarios: Sequence[StationScenario]) -> Iterator[Outcome]
 
 
 def preset_equipment(name: str, assumptions: Assumptions) -> list[Equipment]:
-    rows = assumptions["stations.presets"]
+    rows = assumptions.stations.presets
     own = [Equipment(row["kind"], row["count"], row["length_m"]) for row in rows if plain(row["preset"]) == plain(name)]
     if not own:
         known = dict.fromkeys(row["preset"] for row in rows)
@@ -88,7 +88,7 @@ def _rates(
     """Each hole, or None for the full bore, with its yearly rate for one item or one metre."""
     if item.frequency_per_yr is not None:
         return [(item.hole_mm, item.frequency_per_yr)]
-    table = assumptions["stations.failure_rates"]
+    table = assumptions.stations.failure_rates
     rows = [row for row in table if plain(row["kind"]) == plain(item.kind)]
     if not rows:
         raise InputError(
@@ -117,26 +117,22 @@ def _release_hazard(
     assumptions = conditions.assumptions
     release = Release("rupture" if hole_mm is None else "hole", hole_mm, 1.0, "jet" if pipe.fluid == "co2" else None)
     changes = {} if pipe.fluid == "co2" else _above_ground(pipe, release, assumptions)
-    overrides = {**conditions.study.assumptions, **changes}
-    own = Conditions.of(
-        replace(conditions.study, hazard=None, pipe=asdict(pipe), releases=(release,), assumptions=overrides)
-    )
+    study = replace(conditions.study, hazard=None, pipe=asdict(pipe), releases=(release,))
+    own = Conditions(study, assumptions.with_changes(changes))
     hazard = model(pipe, own)
-    for key in own.assumptions.used().keys() - changes.keys():
-        _ = assumptions[key]  # So that the run records it.
     about_lines = release_frequencies(pipe, [release], own.assumptions).notes
     return replace(hazard, notes=tuple(note for note in hazard.notes if note not in about_lines))
 
 
 def _above_ground(pipe: Pipe, release: Release, assumptions: Assumptions) -> dict[str, Any]:
     """What the gas models take in place of a buried line's chance of ignition and its crater."""
-    hole_m2 = release.hole_mm and assumptions["gas.discharge_coefficient"] * math.pi * (release.hole_mm / 2000) ** 2
+    hole_m2 = release.hole_mm and assumptions.gas.discharge_coefficient * math.pi * (release.hole_mm / 2000) ** 2
     flow_kg_s = outflow(line_of(pipe, assumptions), hole_m2, _FIRST_FLOW_S).flows_kg_s[0]
-    passed = [row for row in assumptions["stations.ignition"] if flow_kg_s > row["over_kg_s"]]
+    passed = [row for row in assumptions.stations.ignition if flow_kg_s > row["over_kg_s"]]
     if not passed:
         raise InputError(tr("stations.ignition needs a row with over_kg_s 0."))
     chance = max(passed, key=lambda row: row["over_kg_s"])["probability"]
-    kind, upward = "rupture" if release.is_rupture else "hole", assumptions["stations.upward_share"]
+    kind, upward = "rupture" if release.is_rupture else "hole", assumptions.stations.upward_share
     return {
         "gas.ignition_rule": "table",
         "gas.ignition_table": ({"release": kind, "over_mm": 0.0, "probability": chance},),

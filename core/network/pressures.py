@@ -54,7 +54,7 @@ def with_solved_pressures(study: Study) -> Solved:
     solver = Solver(grid)
     flow = solver.flow(Case())
     study = study if study.route else as_route(study)
-    route = read_route(study, Assumptions(study.method, study.assumptions)["route.join_m"])
+    route = read_route(study, Assumptions(study.method, study.assumptions).route.join_m)
     # Where demand is not met the pressure has sagged to its floor, which no operator would allow.
     is_usable = ~np.isnan(flow.end_pa[:, 0]) & ~solver.is_in_want(flow, grid.pipes.ends[:, 0])
     pressures_barg, flows_kg_s = _along(route, grid, flow, is_usable)

@@ -93,7 +93,7 @@ def building_places(features: Features, layer: PopulationLayer, assumptions: Ass
     _doubt_uses(features, layer, uses, sizes, ~counted, assumptions)
     _doubt_sizes(features, layer, schema, uses, (storeys, heights, dwellings, floors), ~counted & (people > 0))
     _doubt_few_dwellings(features, layer, uses, sizes, dwellings, ~counted, assumptions)
-    homes = np.where(counted, np.inf, people / assumptions["people.per_dwelling"])
+    homes = np.where(counted, np.inf, people / assumptions.people.per_dwelling)
     doubt_unread_numbers(features, layer.ignore_fields, _DWELLINGS_FIELD, homes, "dwellings_field")
     if not layer.default_use:
         doubt_cell_centres(features, np.where(uses.is_blank, counts, np.nan))
@@ -129,7 +129,7 @@ def _counts(features: Features, layer: PopulationLayer, uses: Uses, shares: Floa
     counts, is_occupied = stated.values * shares, uses.people > 0
     # No residents does not mean no pupils, and nor does a caretaker.
     has_visitors = is_occupied & (uses.occupancy != HOME) & bool(RESIDENTS_FIELD.search(plain(layer.people_field)))
-    counts[has_visitors & (counts * assumptions["people.count_mismatch"] < uses.people)] = np.nan
+    counts[has_visitors & (counts * assumptions.people.count_mismatch < uses.people)] = np.nan
     is_zero = is_occupied & (counts == 0) & (not layer.trust_counts)
     # A building of unknown use may truly be empty, unless the field is filled in nowhere.
     may_be_empty = is_zero & (uses.names == UNKNOWN) & (counts > 0).any()
@@ -173,7 +173,7 @@ def _doubt_uses(
         _sheds_without_homes(features, is_unknown & (uses.people == 0), uses.people > 0),
         tr(
             "{layer}: many buildings of unknown use under {area:g} m² are taken as sheds, but may be small homes."
-        ).format(layer=title, area=assumptions["buildings.smallest_home_m2"]),
+        ).format(layer=title, area=assumptions.buildings.smallest_home_m2),
         remedy,
     )
 
@@ -221,7 +221,7 @@ def _doubt_few_dwellings(
         table = UseTable(assumptions)
         rows = np.array([table.index[name] for name in uses.names])
         by_size = table.people(rows, sizes._replace(dwellings=np.full(len(rows), np.nan)))
-        is_few = is_stated & (by_size > assumptions["people.count_mismatch"] * np.maximum(uses.people, 5))
+        is_few = is_stated & (by_size > assumptions.people.count_mismatch * np.maximum(uses.people, 5))
         problem = tr("{layer}: {field} gives far fewer dwellings than the buildings' size suggests.")
         problem = problem.format(layer=features.title, field=dwellings.field)
         features.doubt(Cause.LOW_COUNT, is_few, problem, trust_remedy(), dwellings.typed)

@@ -64,7 +64,7 @@ def share_counts(buildings: Places, layers: Sequence[Counts], has_buildings: boo
         areas.append(Places.of(counts.shapes[bare], AREA, counts.people[bare], counts.names[bare], drawn=drawn))
         _doubt_low(counts, is_known, held)
         if has_buildings and counts.first_drawn is None:
-            _doubt_high(counts, held, _drawn_people_in(counts.shapes, layers), assumptions["people.count_mismatch"])
+            _doubt_high(counts, held, _drawn_people_in(counts.shapes, layers), assumptions.people.count_mismatch)
     shared = replace(buildings, people=np.where(covered, shares, buildings.people), counted=buildings.counted | covered)
     return Places.joined([shared, *areas])
 

@@ -30,12 +30,12 @@ def ground_among(shapes: Objects, assumptions: Assumptions) -> shapely.Geometry:
     A gap is narrow if the widest empty circle in it is not much wider than is usual in that layer. That follows a
     winding border and leaves out a missing tile, which a convex hull does not.
     """
-    margin_m, bounds = assumptions["people.extent_margin_m"], shapely.bounds(shapes)
+    margin_m, bounds = assumptions.people.extent_margin_m, shapely.bounds(shapes)
     is_large = (bounds[:, 2:] - bounds[:, :2]).max(axis=1) > _THINNED_TO_M
     outlines = shapely.get_coordinates(shapely.segmentize(shapes[is_large], 5 * _THINNED_TO_M))
     points = np.vstack([(bounds[~is_large, :2] + bounds[~is_large, 2:]) / 2, outlines])
     points = points[np.unique(np.floor(points / _THINNED_TO_M) @ (1, 1j), return_index=True)[1]]
-    triangles = _narrow_triangles(points, assumptions["people.empty_ground"])
+    triangles = _narrow_triangles(points, assumptions.people.empty_ground)
     between = shapely.coverage_union_all(shapely.polygons(points[triangles])) if len(triangles) else None
     alone = shapely.points(np.delete(points, triangles.ravel(), axis=0))
     parts = np.concatenate([shapely.get_parts(between), alone, shapes[is_large]])

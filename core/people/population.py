@@ -78,7 +78,7 @@ def check_layers(study: Study, route: Route, assumptions: Assumptions) -> None:
     """Find out before the releases are modelled, not after, that a file is missing or too large."""
     for key, layer in study.layers():
         if isinstance(layer, PopulationLayer) and layer.kind == "raster":
-            check_cells(layer, route, assumptions["people.raster_margin_km"] * 1000)
+            check_cells(layer, route, assumptions.people.raster_margin_km * 1000)
         elif layer.snapshot is None and key not in ("route", "stations"):
             check_file(layer)
 

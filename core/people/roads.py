@@ -71,13 +71,13 @@ class Road:
 
 def queue_of(traffic: Traffic, time: str, share_of_year: float, assumptions: Assumptions) -> Queue:
     """The queue by `day` or `night`. A one-way carriageway's single queue counts as half of one on each side."""
-    by_day = assumptions["roads.share_by_day"]
+    by_day = assumptions.roads.share_by_day
     per_s = traffic.vehicles_per_day * (by_day if time == "day" else 1 - by_day) / (86400 * max(share_of_year, 1e-6))
-    spacing_m = assumptions["roads.queue_spacing_m"] / traffic.lanes
-    people = assumptions["roads.people_per_vehicle"] * traffic.directions / 2
+    spacing_m = assumptions.roads.queue_spacing_m / traffic.lanes
+    people = assumptions.roads.people_per_vehicle * traffic.directions / 2
     moving_per_m = per_s / (traffic.speed_km_h / 3.6)
     return Queue(
-        per_s * assumptions["roads.arrival_s"] * spacing_m,
+        per_s * assumptions.roads.arrival_s * spacing_m,
         people / spacing_m,
         people * min(moving_per_m, 1 / spacing_m),
     )
@@ -88,7 +88,7 @@ def read_roads(features: Features, layer: RoadLayer, assumptions: Assumptions) -
     classes = classes_of(
         features, layer, "roads.classes", _CLASS_FIELDS, lambda row: row["vehicles_per_day"], assumptions
     )
-    table = {row["name"]: row for row in assumptions["roads.classes"] if row["name"] != IGNORED}
+    table = {row["name"]: row for row in assumptions.roads.classes if row["name"] != IGNORED}
     is_road, notes = np.array([name in table for name in classes], dtype=bool), features.reading.notes
     tunnels = np.array([text_of(value).lower() in _YES for value in features.named_or(None, "tunnel")], dtype=bool)
     ways = [text_of(value).lower() for value in features.named_or(None, "oneway")]

@@ -50,7 +50,7 @@ class Signs:
 
     def add_places(self, features: Features, layer: PlaceLayer, assumptions: Assumptions) -> None:
         """A place of no stated kind is taken as the smallest. Other kinds, such as an island, are no sign."""
-        rows = assumptions["signs.places"]
+        rows = assumptions.signs.places
         by_tag = {plain(tag): row for row in rows for tag in row["tags"].split()}
         smallest = min(rows, key=lambda row: row["buildings"], default=None)
         kind_fields = features.fields_for(None, ("place", "fclass"))[:1]
@@ -82,7 +82,7 @@ def doubt_unmapped_homes(
     if not (signs.streets or signs.land or signs.places or (places.kinds == SITE).any()):
         return []
     is_built = places.kinds == BUILDING
-    mapped = _Mapped(places.only(is_built), settled, assumptions["people.per_dwelling"])
+    mapped = _Mapped(places.only(is_built), settled, assumptions.people.per_dwelling)
     streets = np.array(signs.streets, dtype=object)
     streets = _along(parts_of(streets[vicinity.may_touch(streets)], LINES)[0])
     land = np.array(signs.land, dtype=object)
@@ -101,12 +101,12 @@ def doubt_unmapped_homes(
         ),
         (
             tr("Residential streets have few or no buildings mapped along them."),
-            mapped.bare(*streets, assumptions["signs.buildings_per_street_km"] / 1000),
+            mapped.bare(*streets, assumptions.signs.buildings_per_street_km / 1000),
             (),
         ),
         (
             tr("Residential land has few or no buildings mapped on it."),
-            mapped.bare(*land, assumptions["signs.buildings_per_ha"] / 1e4),
+            mapped.bare(*land, assumptions.signs.buildings_per_ha / 1e4),
             (),
         ),
         (
@@ -134,7 +134,7 @@ def settled_ground(places: Places, drawn: Sequence[shapely.Geometry], assumption
     areas = places.only(places.kinds == AREA)
     if not len(areas):
         return np.array(drawn, dtype=object)
-    is_dense = areas.people >= assumptions["developments.built_up_per_ha"] * shapely.area(areas.shapes) / 1e4
+    is_dense = areas.people >= assumptions.developments.built_up_per_ha * shapely.area(areas.shapes) / 1e4
     return np.concatenate([np.array(drawn, dtype=object), areas.shapes[is_dense]])
 
 

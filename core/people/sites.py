@@ -29,7 +29,7 @@ def site_places(features: Features, layer: SiteLayer, assumptions: Assumptions, 
         features, layer, "sites.kinds", _TAG_FIELDS, lambda row: row["people"], assumptions, is_lenient
     )
     features, classes = features.only(classes != IGNORED), classes[classes != IGNORED]
-    table = {row["name"]: row for row in assumptions["sites.kinds"]}
+    table = {row["name"]: row for row in assumptions.sites.kinds}
     rows = [table[name] for name in classes]
     counts = _counts(features, layer, np.array([row["people_per_capacity"] for row in rows]))
     hectares = shapely.area(features.shapes) / 1e4
@@ -93,7 +93,7 @@ def add_sites(
                 people[site] = max(people[site], held)
             elif people[site] < held and not is_trusted[site]:
                 lowered[site] = held
-            indoors = min(held * assumptions["people.count_mismatch"] / people[site], 1.0) if areas[site] else 1.0
+            indoors = min(held * assumptions.people.count_mismatch / people[site], 1.0) if areas[site] else 1.0
             rooms[site] = [
                 Room(room.shape, room.share * indoors * people[index] / held)
                 for index in inside

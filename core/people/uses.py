@@ -53,7 +53,8 @@ class UseTable:
     """The assumption `buildings.uses` by column, and the estimate that follows from it."""
 
     def __init__(self, assumptions: Assumptions) -> None:
-        rows, self._assumptions = assumptions["buildings.uses"], assumptions
+        self._assumptions = assumptions
+        rows = [dict(row) for row in assumptions.buildings.uses]
         self.columns = {key: np.array([row[key] for row in rows]) for key in rows[0]} if rows else {"use": np.array([])}
         self.index = {name: number for number, name in enumerate(self.columns["use"].tolist())}
         if UNKNOWN not in self.index:
@@ -75,13 +76,13 @@ class UseTable:
         floor_m2 = sizes.footprint_m2 * np.where(np.isnan(storeys), rows["storeys"], np.maximum(storeys, 1))
         point_m2 = np.where(np.isnan(sizes.floor_m2), rows["point_floor_m2"], sizes.floor_m2)
         units = np.where(sizes.footprint_m2 > 0, floor_m2, point_m2) / rows["floor_m2_each"]
-        flats = assumptions["buildings.tall_unknown"]
+        flats = assumptions.buildings.tall_unknown
         is_tall = is_unknown & (np.nan_to_num(storeys) >= flats["storeys"])
         units = np.where(is_tall, np.maximum(floor_m2 / flats["floor_m2_each"], units), units)
         is_home, has_dwellings = rows["occupancy"] == HOME, ~np.isnan(sizes.dwellings)
         units = np.where(is_home & has_dwellings, sizes.dwellings, units)
-        people = np.where(is_home, np.maximum(units, 1) * assumptions["people.per_dwelling"], units)
-        is_small = (sizes.footprint_m2 > 0) & (sizes.footprint_m2 < assumptions["buildings.smallest_home_m2"])
+        people = np.where(is_home, np.maximum(units, 1) * assumptions.people.per_dwelling, units)
+        is_small = (sizes.footprint_m2 > 0) & (sizes.footprint_m2 < assumptions.buildings.smallest_home_m2)
         return np.where((is_unknown & is_small & ~has_dwellings) | (rows["occupancy"] == NOBODY), 0.0, people)
 
 

@@ -19,6 +19,7 @@ from ..hazards.outcomes import Exposure
 from ..people.population import Population
 from ..people.receptors import Receptors
 from ..people.roads import queue_of
+from ..study.assumption_types import PeopleOccupancyRow
 from ..study.methods import Assumptions
 from ..text import tr
 from .kernels import DAY_AND_NIGHT, Climate
@@ -81,8 +82,8 @@ class Audience:
         return people
 
 
-def occupancy_rows(assumptions: Assumptions, needed: Sequence[str]) -> dict[str, Mapping[str, Any]]:
-    rows = {row["name"]: row for row in assumptions["people.occupancy"]}
+def occupancy_rows(assumptions: Assumptions, needed: Sequence[str]) -> dict[str, PeopleOccupancyRow]:
+    rows = {row["name"]: row for row in assumptions.people.occupancy}
     for name in set(needed) - set(rows):
         raise InputError(tr("people.occupancy has no row for '{name}'.").format(name=name))
     return rows

@@ -19,8 +19,8 @@ from .kernels import exceedance_kernel
 def effect_levels(assumptions: Assumptions) -> dict[str, dict[Effect, float]]:
     """For `injury` and `propagation`, the heat and blast levels that cause it."""
     levels = {}
-    for row in assumptions["effects.thresholds"]:
-        levels[row["effect"]] = {effect: row[effect.value] for effect in (Effect.HEAT, Effect.OVERPRESSURE)}
+    for row in assumptions.effects.thresholds:
+        levels[row["effect"]] = {Effect.HEAT: row["heat_kw_m2"], Effect.OVERPRESSURE: row["overpressure_bar"]}
         for effect, level in levels[row["effect"]].items():
             if level not in assumptions[f"effects.{effect.value}"]:
                 raise InputError(
@@ -35,11 +35,11 @@ def effect_fields(hazards: RouteHazards, assumptions: Assumptions) -> dict[str, 
     """Those that are to be mapped. None for a hazard with no fire or blast."""
     if not any(hazard.has_heat_levels for hazard in hazards.every):
         return {}
-    limited = {row["effect"] for row in assumptions["criteria.effects"]}
+    limited = {row["effect"] for row in assumptions.criteria.effects}
     return {
         name: hazards.field_of(partial(exceedance_kernel, levels=levels, climate=hazards.climate))
         for name, levels in effect_levels(assumptions).items()
-        if assumptions["effects.map"] or name in limited
+        if assumptions.effects.map or name in limited
     }
 
 
@@ -48,7 +48,7 @@ def effect_maps(
 ) -> dict[str, RiskMap]:
     maps = {}
     for number, (name, field) in enumerate(fields.items()):
-        limits = [row["limit_per_yr"] for row in assumptions["criteria.effects"] if row["effect"] == name]
+        limits = [row["limit_per_yr"] for row in assumptions.criteria.effects if row["effect"] == name]
         part = progress.part(number / len(fields), (number + 1) / len(fields))
         maps[name] = RiskMap.of(field, study.mesh_m, [*study.contours_per_yr, *limits], part)
     return maps

@@ -36,7 +36,7 @@ class Person:
 
 def period_shares(assumptions: Assumptions) -> dict[str, float]:
     """The share of the year in each of the four periods: weekday_day, weekday_night, weekend_day, weekend_night."""
-    hours = assumptions["periods.hours"]
+    hours = assumptions.periods.hours
     if abs(sum(hours.values()) - 24) > 0.05:
         raise InputError(tr("periods.hours must add to 24."))
     return {period: length / sum(hours.values()) for period, length in hours.items()}
@@ -77,8 +77,8 @@ def resident(harm: Harm, assumptions: Assumptions) -> Person:
 
 def mesh_person(assumptions: Assumptions) -> Person:
     """The person whose risk the method maps."""
-    harm = Harm(assumptions["risk.harm"])
-    return resident(harm, assumptions) if assumptions["risk.person"] == "resident" else outdoors_all_year(harm)
+    harm = Harm(assumptions.risk.harm)
+    return resident(harm, assumptions) if assumptions.risk.person == "resident" else outdoors_all_year(harm)
 
 
 def risk_kernel(hazard: Hazard, person: Person, climate: Climate) -> Footprint:

@@ -73,7 +73,7 @@ class Probe:
     def of_study(cls, study: Study) -> Probe:
         """For results that were read back from a folder. It reads the route and models the releases again."""
         conditions = Conditions.of(study)
-        route = read_route(study, conditions.assumptions["route.join_m"])
+        route = read_route(study, conditions.assumptions.route.join_m)
         return cls(RouteHazards.of(route, conditions), conditions.assumptions)
 
     def at(self, x: float, y: float) -> PointRisk:

@@ -132,7 +132,7 @@ def conclude(results: Results, checks: Sequence[Checked]) -> Assessment:
         "units": study.units,
         "route_length_m": results.route.length_m,
         "people_read": results.population.people_read if results.has_people else None,
-        "risk_of": {"harm": assumptions["risk.harm"], "person": assumptions["risk.person"]},
+        "risk_of": {"harm": assumptions.risk.harm, "person": assumptions.risk.person},
         "reach_m": results.risk.field.reach_m,
         **{key: value for checked in checks for key, value in checked.figures.items()},
         "pipes": [

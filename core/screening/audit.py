@@ -56,7 +56,7 @@ def audit_study(study: Study, progress: Listener | None = None) -> Audit:
     bar, conditions = Progress(progress), Conditions.of(study)
     assumptions = conditions.assumptions
     bar.part(0.0, 0.05, tr("Reading the route"))
-    route = read_route(study, assumptions["route.join_m"])
+    route = read_route(study, assumptions.route.join_m)
     check_layers(study, route, assumptions)
     hazards = RouteHazards.of(route, conditions, bar.part(0.05, 0.5, tr("Modelling the releases")))
     reach_m = vicinity_in_question(hazards, assumptions).farthest_m
@@ -105,7 +105,7 @@ def telling_reach_m(hazards: RouteHazards, field: RiskField, assumptions: Assump
     for transect in field.transects:
         distances, risks = transect.distances_m, transect.risks_per_yr
         within = np.append(0, np.cumsum(np.diff(distances) * (risks[1:] + risks[:-1]) / 2))
-        reaches.append(distances[np.searchsorted(within, within[-1] * assumptions["people.covered_share"])])
+        reaches.append(distances[np.searchsorted(within, within[-1] * assumptions.people.covered_share)])
     return float(max(reaches))
 
 

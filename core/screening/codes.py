@@ -16,21 +16,21 @@ def building_distance_m(pipe: Pipe, assumptions: Assumptions) -> float:
     if pipe.fluid == "co2":
         dense_from_pa = saturation_pressure_pa(pipe.temperature_k) if pipe.temperature_k < CRITICAL_K else CRITICAL_PA
         substance = "dense_co2" if pipe.pressure_pa >= dense_from_pa else "gaseous_co2"
-    factor = assumptions["codes.substance_factor"][substance]
+    factor = assumptions.codes.substance_factor[substance]
     return factor * (pipe.diameter_mm**2 / 32000 + pipe.diameter_mm / 160 + 11) * (pipe.pressure_barg / 32 + 1.4)
 
 
 def building_distances_m(pipe: Pipe | None, transect: Transect, assumptions: Assumptions) -> tuple[float, float]:
     """The least distance to occupied buildings by the formula, which is 0 without pipe data, and by risk."""
-    by_risk_m = transect.distance_to(assumptions["codes.building_risk_per_yr"])
+    by_risk_m = transect.distance_to(assumptions.codes.building_risk_per_yr)
     return 0.0 if pipe is None else building_distance_m(pipe, assumptions), by_risk_m
 
 
 def class_corridor_m(pipe: Pipe, assumptions: Assumptions) -> float:
     """How far each side of the pipe people count toward its location class."""
-    if assumptions["codes.location_class"] == "us":
-        return assumptions["us.class_corridor_m"]
-    return assumptions["codes.corridor_multiple"] * building_distance_m(pipe, assumptions)
+    if assumptions.codes.location_class == "us":
+        return assumptions.us.class_corridor_m
+    return assumptions.codes.corridor_multiple * building_distance_m(pipe, assumptions)
 
 
 def impact_radius_m(hazard: Hazard) -> float | None:

@@ -85,12 +85,14 @@ class Matrix:
 
     @classmethod
     def of(cls, assumptions: Assumptions) -> Matrix:
-        rows = assumptions["developments.types"]
+        rows = assumptions.developments.types
         if len(rows) != len(TYPES):
             raise InputError(tr("developments.types needs three rows, for Types 1, 2 and 3."))
-        gaps = np.pad([[row[f"gap_to_type_{other}_m"] for other in TYPES] for row in rows], ((1, 0), (1, 0)))
-        columns = (np.array([0.0, *(row[key] for row in rows)]) for key in ("area_ha", "people", "density_per_ha"))
-        return cls(next(columns), next(columns), next(columns), np.maximum(gaps, gaps.T))
+        gaps_m = [(row["gap_to_type_1_m"], row["gap_to_type_2_m"], row["gap_to_type_3_m"]) for row in rows]
+        gaps = np.pad(gaps_m, ((1, 0), (1, 0)))
+        limits = [(row["area_ha"], row["people"], row["density_per_ha"]) for row in rows]
+        area_ha, people, density_per_ha = np.array([(0.0, 0.0, 0.0), *limits]).T
+        return cls(area_ha, people, density_per_ha, np.maximum(gaps, gaps.T))
 
     def type_of(self, area_ha: float, people: float) -> int:
         """Type 1 is anything over its limits; the higher types begin at theirs."""
@@ -131,7 +133,7 @@ def fill_unpeopled_drawings(population: Population, assumptions: Assumptions) ->
 
 def outline_developments(population: Population, assumptions: Assumptions, progress: Progress = SILENT) -> Outlines:
     areas = _find_areas(population, assumptions, progress)
-    return Outlines(*amalgamate(areas, Matrix.of(assumptions), assumptions["developments.near_miss"]))
+    return Outlines(*amalgamate(areas, Matrix.of(assumptions), assumptions.developments.near_miss))
 
 
 def _find_areas(population: Population, assumptions: Assumptions, progress: Progress) -> list[Area]:
@@ -151,10 +153,10 @@ def _find_areas(population: Population, assumptions: Assumptions, progress: Prog
     spread, shapes = places.kinds == AREA, places.shapes.copy()
     dense = np.zeros(len(places), dtype=bool)
     if (spread & (places.drawn < 0)).any():
-        dense = spread & (places.people >= assumptions["developments.built_up_per_ha"] * shapely.area(shapes) / 1e4)
+        dense = spread & (places.people >= assumptions.developments.built_up_per_ha * shapely.area(shapes) / 1e4)
     built = np.flatnonzero((places.drawn < 0) & (dense | (places.kinds == BUILDING)))
     if len(built):
-        join_m, margin_m = assumptions["developments.join_m"], assumptions["developments.margin_m"]
+        join_m, margin_m = assumptions.developments.join_m, assumptions.developments.margin_m
         found = [built[cluster] for cluster in clusters(shapes[built], places.points[built], join_m)]
         large = _may_count(found, shapes, places.people, matrix, margin_m + 0.05 * join_m)
 

@@ -68,7 +68,7 @@ class LiveScreen:
             raise InputError(tr("Live screening needs a route and a layer of people."))
         self._study, self._conditions = study, Conditions.of(study)
         assumptions = self._conditions.assumptions
-        route = read_route(study, assumptions["route.join_m"])
+        route = read_route(study, assumptions.route.join_m)
         self._layer, self._route = study.route, route
         hazards = RouteHazards.of(route, self._conditions, progress.part(0.0, 0.3, tr("Modelling the releases")))
         reading = progress.part(0.3, 0.6, tr("Reading people"))
@@ -133,7 +133,7 @@ class LiveScreen:
             transect = transect_of(kernel)
             by_formula_m, by_risk_m = building_distances_m(pipe, transect, assumptions)
             self._clearances[pipe] = Clearances(
-                separations_of(transect, self._matrix, assumptions["developments.ev_share_per_yr"]),
+                separations_of(transect, self._matrix, assumptions.developments.ev_share_per_yr),
                 max(by_formula_m, by_risk_m),
                 by_risk_m,
             )

@@ -35,7 +35,7 @@ def nearest_of(
     places: Places, receptors: Receptors, hazards: RouteHazards, risk: RiskField, assumptions: Assumptions
 ) -> Nearest:
     """For each place in reach. It is exact wherever a rule could turn on it."""
-    level = assumptions["codes.building_risk_per_yr"]
+    level = assumptions.codes.building_risk_per_yr
     by_risk_m = max(transect.distance_to(level) for transect in risk.transects)
     judged_m = max(farthest_code_distance_m(hazards, assumptions), by_risk_m)
     return hazards.route.nearest_quickly(places.shapes[np.unique(receptors.places)], judged_m)
@@ -104,7 +104,7 @@ class Results:
 
     @cached_property
     def km_is_within_limits(self) -> Flags:
-        return (self.ev_by_km <= self.assumptions["criteria.ev_per_km_yr"]) & (self.ratios_by_km <= 1).all(axis=0)
+        return (self.ev_by_km <= self.assumptions.criteria.ev_per_km_yr) & (self.ratios_by_km <= 1).all(axis=0)
 
     def kilometres_over(self, stretches: Sequence[Stretch]) -> Flags:
         """The kilometres that hold any part of some stretches."""

@@ -86,13 +86,13 @@ def stage_developments(results: Results) -> Iterator[Staged]:
 
 def _stage(results: Results, development: Development, own_by_step: Floats, own_by_km: Floats, own: Ints) -> Staged:
     assumptions, receptors, route = results.assumptions, results.receptors, results.route
-    limit, share = assumptions["criteria.ev_per_km_yr"], assumptions["developments.ev_share_per_yr"]
+    limit, share = assumptions.criteria.ev_per_km_yr, assumptions.developments.ev_share_per_yr
     people, distances = results.places.people[receptors.places[own]] * receptors.shares[own], receptors.distances_m[own]
     highest_from = _straight_risk(results, development)
 
     outline_m = route.distances_m(shapely.get_coordinates(development.area.shape)).max()
     far_m = max(min(distances.max(initial=outline_m), results.hazards.reach_m), development.distance_m + 1.0)
-    edges = np.linspace(development.distance_m, far_m, int(assumptions["developments.strips"]) + 1)
+    edges = np.linspace(development.distance_m, far_m, int(assumptions.developments.strips) + 1)
     reached = distances <= results.hazards.reach_m
     in_strips = np.histogram(np.clip(distances[reached], edges[0], edges[-1]), edges, weights=people[reached])[0]
     risks = highest_from(edges[:-1])
@@ -102,7 +102,7 @@ def _stage(results: Results, development: Development, own_by_step: Floats, own_
     # The mesh blurs the risk by a cell, which is not to be taken for a bend.
     straight = float(np.sum(people * highest_from(np.maximum(distances - results.risk.mesh.cell_m, 0))))
     ratio = mapped / straight if straight > 0 else 1.0
-    is_curled = ratio > assumptions["developments.bend_ratio"] and mapped > _MATERIAL * share
+    is_curled = ratio > assumptions.developments.bend_ratio and mapped > _MATERIAL * share
 
     def passage(stretch: Stretch) -> Passage:
         beside = np.flatnonzero(results.kilometres_over([stretch]))

@@ -10,16 +10,18 @@ import functools
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, get_type_hints
 
 from ..resources import RESOURCES
 from ..text import tr
+from .assumption_types import AssumptionGroups
 from .parameters import Parameter, Place, parameters_of, read_given, read_values, resolve_path, shown, suggestion
 from .pipe import Release, Weather
 from .typed_files import check_format, read_json
 
 METHODS = RESOURCES / "methods"
 METHOD_FORMAT = 1
+_GROUPS = get_type_hints(AssumptionGroups)
 _RECORDS: dict[str, type] = {"release": Release, "weather": Weather}
 
 
@@ -46,17 +48,31 @@ class Method:
     assumptions: Mapping[str, Parameter]
 
 
-class Assumptions:
-    """The values in force for one run. It remembers which were read, so that none is hidden."""
+class Assumptions(AssumptionGroups):
+    """The values in force for one run: `assumptions.gas.fire_s`, or `assumptions[key]` where the key is data.
+
+    It records which were read, so that the results can list them all. Nothing else may depend on that record.
+    """
 
     def __init__(self, method: Method, overrides: Mapping[str, Any] | None = None) -> None:
         self.method = method
         self._overrides = overrides or {}
         self._used: dict[str, Any] = {}
+        self._unrecorded: frozenset[str] = frozenset()
+        for prefix, group in _GROUPS.items():
+            setattr(self, prefix, group(prefix, self.__getitem__))
 
     def __getitem__(self, key: str) -> Any:
-        self._used[key] = self._overrides.get(key, self.method.assumptions[key].default)
-        return self._used[key]
+        value = self._overrides.get(key, self.method.assumptions[key].default)
+        if key not in self._unrecorded:
+            self._used[key] = value
+        return value
+
+    def with_changes(self, changes: Mapping[str, Any]) -> Assumptions:
+        """These assumptions with some replaced, for one part of a run. Reads of the rest go in the run's record."""
+        changed = Assumptions(self.method, {**self._overrides, **changes})
+        changed._used, changed._unrecorded = self._used, self._unrecorded | set(changes)
+        return changed
 
     def used(self) -> dict[str, Any]:
         return dict(sorted(self._used.items()))

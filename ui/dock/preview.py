@@ -43,7 +43,7 @@ class PipeOutlook:
 
 def outlook_of(study: Study) -> PipeOutlook:
     conditions, transect = Conditions.of(study), study_transect(study)
-    matrix, share = Matrix.of(conditions.assumptions), conditions.assumptions["developments.ev_share_per_yr"]
+    matrix, share = Matrix.of(conditions.assumptions), conditions.assumptions.developments.ev_share_per_yr
     pipe = study.make_pipe({}, Place("pipe"))
     phase = describe_phase(pipe) if pipe is not None and pipe.fluid == "co2" else ""
     separations = separations_of(transect, matrix, share)

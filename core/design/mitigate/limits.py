@@ -80,7 +80,7 @@ def _on_kilometres(
 
 def _societal(results: Results, broken: set[tuple[str, str]]) -> Iterator[Limit]:
     if ("societal_ev", "") in broken:
-        allowed = results.assumptions["criteria.ev_per_km_yr"]
+        allowed = results.assumptions.criteria.ev_per_km_yr
         yield _on_kilometres(
             results,
             "societal_ev",
@@ -114,7 +114,7 @@ def _whole_route(results: Results) -> sparse.csr_matrix:
 
 
 def _sites(results: Results) -> list[Limit]:
-    places, share = results.places, results.assumptions["developments.ev_share_per_yr"]
+    places, share = results.places, results.assumptions.developments.ev_share_per_yr
     totals = results.societal.owner_totals[: len(places)]
     over = np.flatnonzero(((places.occupancy != HOME) | (places.kinds == SITE)) & (totals > share))
     steps = _MATERIAL * share < results.societal.by_owner[:, over].sum(axis=1).A1
@@ -166,7 +166,7 @@ def _on_the_map(results: Results, rule: str, points: Floats, allowed: Floats) ->
 def _buildings(results: Results) -> list[Limit]:
     """At a bend, the risk at a building can be too high beyond the distance that holds beside straight pipe."""
     points = _points_of(results, results.places.kinds[results.in_reach] == BUILDING)
-    level = results.assumptions["codes.building_risk_per_yr"]
+    level = results.assumptions.codes.building_risk_per_yr
     return [_on_the_map(results, "building_distance", points, np.full(len(points), level))]
 
 
@@ -253,7 +253,7 @@ def allowed_factors(assessments: Sequence[Assessment], goal: str) -> Floats:
 
 def building_gaps_m(results: Results) -> Floats:
     """For each step, how near it comes to an occupied building that is inside the distance set by risk."""
-    level, steps = results.assumptions["codes.building_risk_per_yr"], results.steps
+    level, steps = results.assumptions.codes.building_risk_per_yr, results.steps
     need_m = max(transect.distance_to(level) for transect in results.risk.field.transects)
     near = results.in_reach[results.nearest.distances_m < need_m]
     buildings = results.places.shapes[near[results.places.kinds[near] == BUILDING]]

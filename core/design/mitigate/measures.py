@@ -36,7 +36,7 @@ def title_of(measure: Measure) -> str:
 
 
 def usual_measures(assumptions: Assumptions, needed_walls_mm: Iterable[float]) -> list[Measure]:
-    table = assumptions["frequency.table"]
+    table = assumptions.frequency.table
     rows = assumptions[f"frequency.{table}"] if table in ("igb", "marulan", "own_table") else ()
     walls = {*(row["wall_mm"] for row in rows), *needed_walls_mm}
     return [*(Measure(wall_mm=wall) for wall in sorted(walls)), Measure(cover_m=_DEEPEST_M), Measure(slab=True)]

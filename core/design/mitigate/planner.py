@@ -77,7 +77,7 @@ class Planner:
                 )
         self.societal = {choice: self._societal(choice) for choice in progress.part(0.4, 0.9).over(self.choices)}
         self.as_it_is = {choice.kind: choice for choice in self.choices if not choice.measures}
-        person, level = mesh_person(results.assumptions), results.assumptions["codes.building_risk_per_yr"]
+        person, level = mesh_person(results.assumptions), results.assumptions.codes.building_risk_per_yr
         kernels = {choice: risk_kernel(choice.hazard, person, results.hazards.climate) for choice in self.choices}
         self._harm = {choice: kernel.area_integral for choice, kernel in kernels.items()}
         self._need_m = {

@@ -65,7 +65,7 @@ def co2_hazard(pipe: Pipe, conditions: Conditions, preview: Preview | None = Non
     outcomes = [outcome for release in releases for outcome in outcomes_of[release]]
     facts = [*_pipe_facts(pipe), *(fact for release in releases for fact in facts_of[release])]
     notes = [*_model_notes(pipe, releases, assumptions), *_range_notes(pipe, weathers, outcomes), *frequencies.notes]
-    return Hazard(tuple(outcomes), tuple(notes), facts=tuple(facts))
+    return Hazard(tuple(outcomes), tuple(notes), facts=tuple(facts), rates_from_table=frequencies.from_table)
 
 
 def describe_phase(pipe: Pipe) -> str:
@@ -108,7 +108,7 @@ def _releases(conditions: Conditions) -> tuple[Release, ...]:
     """Left to the method, there is one release for each size class of its failure table."""
     by_marulan = (
         not conditions.study.releases
-        and conditions.assumptions["frequency.table"] == "marulan"
+        and conditions.assumptions.frequency.table == "marulan"
         and not conditions.assumptions.is_overridden("co2.releases")
     )
     return conditions.releases("co2.marulan_releases" if by_marulan else "co2.releases")
@@ -154,7 +154,7 @@ def _model_notes(pipe: Pipe, releases: Sequence[Release], assumptions: Assumptio
             "and can reach farther there. Impurities change the outflow and may be toxic themselves."
         )
     ]
-    if any(release.frequency_per_km_yr is None for release in releases) and assumptions["frequency.table"] not in (
+    if any(release.frequency_per_km_yr is None for release in releases) and assumptions.frequency.table not in (
         "own_table",
         "own_rate",
     ):
@@ -163,12 +163,12 @@ def _model_notes(pipe: Pipe, releases: Sequence[Release], assumptions: Assumptio
     if any(blowdown_of(breach).discharge.times_s[-1] > 0.999 * breach.longest_s for breach in breaches):
         notes.append(
             tr("A release is followed for {minutes:g} minutes. Whoever stays in the gas longer is harmed more.").format(
-                minutes=assumptions["co2.longest_release_s"] / 60
+                minutes=assumptions.co2.longest_release_s / 60
             )
         )
-    if pipe.cover_m == 0 and any((release.source or assumptions["co2.source"]) == "crater" for release in releases):
+    if pipe.cover_m == 0 and any((release.source or assumptions.co2.source) == "crater" for release in releases):
         notes.append(tr("A pipe with no cover may dig no crater. Try the source 'jet' as well."))
-    margin_pa = assumptions["co2.near_saturation_bar"] * 1e5
+    margin_pa = assumptions.co2.near_saturation_bar * 1e5
     boiling_pa = saturation_pressure_pa(pipe.temperature_k)
     if pipe.temperature_k < CRITICAL_K + _NEAR_CRITICAL_K and abs(pipe.pressure_pa - boiling_pa) <= margin_pa:
         under, over = (state_at(boiling_pa + side * 1e5, pipe.temperature_k).density_kg_m3 for side in (-1, 1))

@@ -62,14 +62,14 @@ def breach_of(pipe: Pipe, release: Release, assumptions: Assumptions) -> Breach:
         pipe.valve_spacing_km * 1000,
         pipe.isolation_s,
         pipe.flow_kg_s,
-        assumptions["co2.beyond_valves_km"] * 1000,
-        min(assumptions["co2.pipe_roughness_mm"] / 1000, pipe.bore_m / 20),
+        assumptions.co2.beyond_valves_km * 1000,
+        min(assumptions.co2.pipe_roughness_mm / 1000, pipe.bore_m / 20),
     )
     opening_m2 = 2 * line.area_m2
     if release.hole_mm is not None:
         hole_m2 = math.pi / 4 * (release.hole_mm / 1000) ** 2
-        opening_m2 = min(assumptions["co2.discharge_coefficient"] * hole_m2, opening_m2)
-    longest_s = assumptions["co2.longest_release_s"]
+        opening_m2 = min(assumptions.co2.discharge_coefficient * hole_m2, opening_m2)
+    longest_s = assumptions.co2.longest_release_s
     return Breach(
         pipe.pressure_pa, pipe.temperature_k, line, opening_m2, release.is_rupture, longest_s, _refinement(assumptions)
     )
@@ -77,75 +77,73 @@ def breach_of(pipe: Pipe, release: Release, assumptions: Assumptions) -> Breach:
 
 def crater_of(pipe: Pipe, release: Release, assumptions: Assumptions) -> Crater | None:
     """None for a jet."""
-    if (release.source or assumptions["co2.source"]) == "jet":
+    if (release.source or assumptions.co2.source) == "jet":
         return None
     path_m = 2 * (pipe.cover_m + pipe.diameter_mm / 1000)
     if release.hole_mm is None:
-        path_m += assumptions["co2.fracture_length_m"] / 2
+        path_m += assumptions.co2.fracture_length_m / 2
     opening_m = min((release.hole_mm or math.inf) / 1000, pipe.bore_m)
-    return CraterLaw(**assumptions["co2.crater_law"]).crater(path_m, opening_m)
+    return CraterLaw(**assumptions.co2.crater_law).crater(path_m, opening_m)
 
 
 def wind_of(weather: Weather, assumptions: Assumptions) -> Wind:
-    rows = [row for row in assumptions["co2.stability_classes"] if row["stability"] == weather.stability]
+    rows = [row for row in assumptions.co2.stability_classes if row["stability"] == weather.stability]
     if len(rows) != 1:
         raise InputError(tr("co2.stability_classes needs one row for class {name}.").format(name=weather.stability))
-    row, roughness_m = rows[0], assumptions["co2.ground_roughness_m"]
+    row, roughness_m = rows[0], assumptions.co2.ground_roughness_m
     inverse_length = inverse_obukhov_per_m(row["intercept_per_m"], row["slope_per_m"], roughness_m)
-    return Wind(
-        weather.wind_m_s, inverse_length, row["lateral_spread"] * meander_factor(assumptions["co2.averaging_s"])
-    )
+    return Wind(weather.wind_m_s, inverse_length, row["lateral_spread"] * meander_factor(assumptions.co2.averaging_s))
 
 
 def surroundings_of(conditions: Conditions) -> Surroundings:
     assumptions = conditions.assumptions
     mixing = Mixing(
-        jet=assumptions["co2.jet_entrainment"],
-        crossflow=assumptions["co2.crossflow_entrainment"],
-        shear_damping=assumptions["co2.shear_damping"],
-        top=assumptions["co2.top_entrainment"],
-        top_damping=assumptions["co2.top_damping"],
-        front_froude=assumptions["co2.front_froude"],
+        jet=assumptions.co2.jet_entrainment,
+        crossflow=assumptions.co2.crossflow_entrainment,
+        shear_damping=assumptions.co2.shear_damping,
+        top=assumptions.co2.top_entrainment,
+        top_damping=assumptions.co2.top_damping,
+        front_froude=assumptions.co2.front_froude,
     )
     return Surroundings(
         air_k=conditions.air_temperature_k,
-        roughness_m=assumptions["co2.ground_roughness_m"],
+        roughness_m=assumptions.co2.ground_roughness_m,
         mixing=mixing,
-        stretch=assumptions["co2.stretch"],
-        breathing_height_m=assumptions["co2.breathing_height_m"],
-        least_fraction=min([_FOLLOWED_TO, *(level / 4e6 for level in assumptions["co2.levels_ppm"])]),
+        stretch=assumptions.co2.stretch,
+        breathing_height_m=assumptions.co2.breathing_height_m,
+        least_fraction=min([_FOLLOWED_TO, *(level / 4e6 for level in assumptions.co2.levels_ppm)]),
         refinement=_refinement(assumptions),
     )
 
 
 def people_of(assumptions: Assumptions) -> People:
     toxicity = Toxicity(
-        exponent=assumptions["co2.toxic_exponent"],
-        dangerous_load=assumptions["co2.dangerous_load"],
-        probit_constant=assumptions["co2.probit_constant"],
-        probit_slope=assumptions["co2.probit_slope"],
-        peak_to_mean=assumptions["co2.peak_to_mean"],
+        exponent=assumptions.co2.toxic_exponent,
+        dangerous_load=assumptions.co2.dangerous_load,
+        probit_constant=assumptions.co2.probit_constant,
+        probit_slope=assumptions.co2.probit_slope,
+        peak_to_mean=assumptions.co2.peak_to_mean,
     )
     escape = None
-    if assumptions["co2.fleeing_share"] > 0:
+    if assumptions.co2.fleeing_share > 0:
         escape = Escape(
-            assumptions["co2.fleeing_share"],
-            assumptions["co2.reaction_s"],
-            assumptions["co2.fleeing_m_s"],
-            assumptions["co2.vulnerable_fleeing_m_s"],
+            assumptions.co2.fleeing_share,
+            assumptions.co2.reaction_s,
+            assumptions.co2.fleeing_m_s,
+            assumptions.co2.vulnerable_fleeing_m_s,
         )
-    air_changes = assumptions["co2.air_changes"]
+    air_changes = assumptions.co2.air_changes
     return People(
         toxicity=toxicity,
-        vulnerable_load_factor=assumptions["co2.vulnerable_load_factor"],
+        vulnerable_load_factor=assumptions.co2.vulnerable_load_factor,
         escape=escape,
         house_air_changes=air_changes["house"],
         caravan_air_changes=air_changes["caravan"],
         car_air_changes=air_changes["car"],
-        casualty=Harm.DEATH if assumptions["co2.casualty"] == "death" else Harm(assumptions["risk.harm"]),
-        levels_ppm=tuple(assumptions["co2.levels_ppm"]),
+        casualty=Harm.DEATH if assumptions.co2.casualty == "death" else Harm(assumptions.risk.harm),
+        levels_ppm=tuple(assumptions.co2.levels_ppm),
     )
 
 
 def _refinement(assumptions: Assumptions) -> int:
-    return math.ceil(assumptions["co2.refinement"])
+    return math.ceil(assumptions.co2.refinement)

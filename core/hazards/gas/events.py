@@ -23,20 +23,20 @@ def ignition_probability(pipe: Pipe, gas: Gas, release: Release, flow_kg_s: floa
     if not gas.hydrogen_fraction:
         return natural
     if release.is_rupture:
-        hydrogen = assumptions["gas.hydrogen_rupture_ignition"]
+        hydrogen = assumptions.gas.hydrogen_rupture_ignition
     else:
         hydrogen = _look_up(
-            assumptions["gas.hydrogen_hole_ignition"], "over_kg_s", flow_kg_s, "gas.hydrogen_hole_ignition"
+            assumptions.gas.hydrogen_hole_ignition, "over_kg_s", flow_kg_s, "gas.hydrogen_hole_ignition"
         )
     return natural + gas.hydrogen_fraction * max(hydrogen - natural, 0.0)
 
 
 def _natural_gas_ignition(pipe: Pipe, release: Release, assumptions: Assumptions) -> float:
     size_mm = min(release.hole_mm or math.inf, pipe.diameter_mm)
-    if assumptions["gas.ignition_rule"] == "table":
-        rows = _rows_for(release, assumptions["gas.ignition_table"])
+    if assumptions.gas.ignition_rule == "table":
+        rows = _rows_for(release, assumptions.gas.ignition_table)
         return _look_up(rows, "over_mm", size_mm, "gas.ignition_table")
-    formula = assumptions["gas.ignition_formula"]
+    formula = assumptions.gas.ignition_formula
     slope = formula["slope"] * (1.0 if release.is_rupture else formula["hole_share"])
     return min(formula["base"] + slope * pipe.pressure_barg * (size_mm / 1000) ** 2, formula["most"])
 
@@ -57,14 +57,14 @@ def _look_up(rows: Sequence[Mapping[str, Any]], column: str, value: float, key: 
 def source_shares(release: Release, assumptions: Assumptions) -> dict[str, float]:
     if release.source is not None:
         return {release.source: 1.0}
-    return _shares(_rows_for(release, assumptions["gas.sources"]), "source", "gas.sources")
+    return _shares(_rows_for(release, assumptions.gas.sources), "source", "gas.sources")
 
 
 def event_shares(gas: Gas, assumptions: Assumptions) -> dict[str, float]:
     """Of the releases that ignite. Some of hydrogen's delayed fires start with an explosion."""
-    shares = _shares(assumptions["gas.event_tree"], "event", "gas.event_tree")
+    shares = _shares(assumptions.gas.event_tree, "event", "gas.event_tree")
     if gas.hydrogen_fraction and DELAYED in shares:
-        exploding = shares[DELAYED] * gas.hydrogen_fraction * assumptions["gas.hydrogen_explosion_share"]
+        exploding = shares[DELAYED] * gas.hydrogen_fraction * assumptions.gas.hydrogen_explosion_share
         shares[DELAYED] -= exploding
         shares[EXPLOSION] = shares.get(EXPLOSION, 0.0) + exploding
     return {event: share for event, share in shares.items() if share > 0 and event != HARMLESS}
@@ -87,9 +87,9 @@ def _shares(rows: Sequence[Mapping[str, Any]], column: str, key: str) -> dict[st
 
 def jet_of(source: str, gas: Gas, assumptions: Assumptions) -> Jet:
     if source == "crater":
-        radiated = assumptions["gas.crater_radiated"] if gas.hydrogen_fraction < 1 else None
-        return Jet(momentum_share=assumptions["gas.crater_momentum"], radiated=radiated)
-    return Jet(assumptions["gas.slanting_deg"]) if source == "slanting_jet" else Jet()
+        radiated = assumptions.gas.crater_radiated if gas.hydrogen_fraction < 1 else None
+        return Jet(momentum_share=assumptions.gas.crater_momentum, radiated=radiated)
+    return Jet(assumptions.gas.slanting_deg) if source == "slanting_jet" else Jet()
 
 
 def outcome_name(event: str, source: str, release: Release) -> str:

@@ -63,7 +63,13 @@ def gas_hazard(pipe: Pipe, conditions: Conditions) -> Hazard:
                 )
             )
         facts.extend(_release_facts(release, opening, ignition, found))
-    return Hazard(tuple(outcomes), tuple(notes), (impact_radius(pipe, assumptions),), tuple(facts))
+    return Hazard(
+        tuple(outcomes),
+        tuple(notes),
+        (impact_radius(pipe, assumptions),),
+        tuple(facts),
+        rates_from_table=frequencies.from_table,
+    )
 
 
 def impact_radius(pipe: Pipe, assumptions: Assumptions) -> Reach:
@@ -76,8 +82,8 @@ def impact_radius(pipe: Pipe, assumptions: Assumptions) -> Reach:
 def _opening(line: GasLine, release: Release, rules: FireRules, assumptions: Assumptions) -> Opening:
     hole_m2 = None
     if release.hole_mm is not None:
-        hole_m2 = assumptions["gas.discharge_coefficient"] * math.pi * (release.hole_mm / 1000) ** 2 / 4
-    return Opening(line, hole_m2, assumptions["gas.delay_s"] + rules.duration_s)
+        hole_m2 = assumptions.gas.discharge_coefficient * math.pi * (release.hole_mm / 1000) ** 2 / 4
+    return Opening(line, hole_m2, assumptions.gas.delay_s + rules.duration_s)
 
 
 def _branches(
@@ -99,7 +105,7 @@ def _branches(
                     opening,
                     jet,
                     item.wind_m_s,
-                    0.0 if is_immediate else assumptions["gas.delay_s"],
+                    0.0 if is_immediate else assumptions.gas.delay_s,
                     rules,
                     fireball_rules(assumptions) if is_immediate and release.is_rupture else None,
                     cloud_rules(assumptions) if event in (events.FLASH_FIRE, events.EXPLOSION) else None,

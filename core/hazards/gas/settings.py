@@ -94,69 +94,69 @@ def line_of(pipe: Pipe, assumptions: Assumptions) -> GasLine:
         pipe.valve_spacing_km * 1000,
         pipe.isolation_s,
         pipe.flow_kg_s,
-        assumptions["gas.line_beyond_valves_km"] * 1000,
-        assumptions["gas.roughness_mm"] / 1000,
+        assumptions.gas.line_beyond_valves_km * 1000,
+        assumptions.gas.roughness_mm / 1000,
     )
 
 
 def fire_rules(gas: Gas, conditions: Conditions) -> FireRules:
     assumptions = conditions.assumptions
-    standing = _standing(assumptions) if assumptions["gas.harm_model"] == "fixed_exposure" else None
-    running = _running(assumptions) if standing is None or assumptions["gas.escape_distances"] else None
+    standing = _standing(assumptions) if assumptions.gas.harm_model == "fixed_exposure" else None
+    running = _running(assumptions) if standing is None or assumptions.gas.escape_distances else None
     has_buildings = standing is None or running is not None or standing.shelter == "building_burn"
     return FireRules(
-        Air(conditions.air_temperature_k, assumptions["gas.humidity"]),
-        assumptions["gas.fire_s"],
-        assumptions["gas.hydrogen_radiated_most"] if gas.hydrogen_fraction else 0.0,
-        assumptions["gas.heat_window_s"],
-        _levels(assumptions, "heat_kw_m2", assumptions["effects.heat_kw_m2"]),
-        assumptions["gas.dangerous_dose"],
+        Air(conditions.air_temperature_k, assumptions.gas.humidity),
+        assumptions.gas.fire_s,
+        assumptions.gas.hydrogen_radiated_most if gas.hydrogen_fraction else 0.0,
+        assumptions.gas.heat_window_s,
+        _levels(assumptions, "heat_kw_m2", assumptions.effects.heat_kw_m2),
+        assumptions.gas.dangerous_dose,
         standing,
         running,
-        assumptions["gas.shelter_m"] if standing is None else 0.0,
-        (assumptions["gas.wood_critical_kw_m2"], assumptions["gas.wood_constant"]) if has_buildings else None,
+        assumptions.gas.shelter_m if standing is None else 0.0,
+        (assumptions.gas.wood_critical_kw_m2, assumptions.gas.wood_constant) if has_buildings else None,
     )
 
 
 def _standing(assumptions: Assumptions) -> Standing:
     return Standing(
-        assumptions["gas.exposure_s"],
-        assumptions["gas.probit_constant"],
-        assumptions["gas.probit_slope"],
-        assumptions["gas.lethal_kw_m2"],
-        assumptions["gas.casualty_share_outdoors"],
-        assumptions["gas.indoors"],
+        assumptions.gas.exposure_s,
+        assumptions.gas.probit_constant,
+        assumptions.gas.probit_slope,
+        assumptions.gas.lethal_kw_m2,
+        assumptions.gas.casualty_share_outdoors,
+        assumptions.gas.indoors,
     )
 
 
 def _running(assumptions: Assumptions) -> Running:
     return Running(
-        assumptions["gas.reaction_s"],
-        assumptions["gas.running_m_s"],
-        assumptions["gas.vulnerable_running_m_s"],
-        assumptions["gas.casualty_dose"],
-        assumptions["gas.vulnerable_dose"],
+        assumptions.gas.reaction_s,
+        assumptions.gas.running_m_s,
+        assumptions.gas.vulnerable_running_m_s,
+        assumptions.gas.casualty_dose,
+        assumptions.gas.vulnerable_dose,
     )
 
 
 def fireball_rules(assumptions: Assumptions) -> FireballRules:
     return FireballRules(
-        assumptions["gas.fireball_kw_m2"],
-        assumptions["gas.fireball_longest_s"],
+        assumptions.gas.fireball_kw_m2,
+        assumptions.gas.fireball_longest_s,
         _levels(assumptions, "fireball_kj_m2", ()),
-        tuple(row["zone"] for row in assumptions["gas.damage_zones"] if row["effect"] == "fireball_radius"),
+        tuple(row["zone"] for row in assumptions.gas.damage_zones if row["effect"] == "fireball_radius"),
     )
 
 
 def cloud_rules(assumptions: Assumptions) -> CloudRules:
-    return CloudRules(assumptions["gas.flash_fire_height_share"], _levels(assumptions, "flammable_limit_share", (1.0,)))
+    return CloudRules(assumptions.gas.flash_fire_height_share, _levels(assumptions, "flammable_limit_share", (1.0,)))
 
 
 def blast_rules(gas: Gas, assumptions: Assumptions) -> BlastRules:
     """A blend's flame speed lies between its two parts', in the logarithm."""
     mach, tnt_kg_per_j = None, 0.0
-    if assumptions["gas.blast_model"] == "tnt":
-        tnt_kg_per_j = assumptions["gas.tnt_yield"] / (assumptions["gas.tnt_mj_kg"] * 1e6)
+    if assumptions.gas.blast_model == "tnt":
+        tnt_kg_per_j = assumptions.gas.tnt_yield / (assumptions.gas.tnt_mj_kg * 1e6)
     else:
         mach = 1.0
         for key, share in (
@@ -164,21 +164,23 @@ def blast_rules(gas: Gas, assumptions: Assumptions) -> BlastRules:
             ("gas.hydrogen_flame_mach", gas.hydrogen_fraction),
         ):
             mach *= assumptions[key] ** share if share else 1.0
-    one_percent, all_die = assumptions["gas.blast_one_percent_bar"], assumptions["gas.blast_all_die_bar"]
+    one_percent, all_die = assumptions.gas.blast_one_percent_bar, assumptions.gas.blast_all_die_bar
     if all_die < 1.1 * one_percent:
         raise InputError(tr("gas.blast_all_die_bar must be at least a tenth above gas.blast_one_percent_bar."))
-    levels = _levels(assumptions, "overpressure_bar", assumptions["effects.overpressure_bar"])
+    levels = _levels(assumptions, "overpressure_bar", assumptions.effects.overpressure_bar)
     return BlastRules(mach, tnt_kg_per_j, one_percent, all_die, levels)
 
 
 def _levels(assumptions: Assumptions, effect: str, asked: tuple[float, ...]) -> Levels:
     """The thresholds of the damage zones for an effect, and then the other levels that were asked for."""
-    zones = [(row["threshold"], row["zone"]) for row in assumptions["gas.damage_zones"] if row["effect"] == effect]
-    for threshold, zone in zones:
+    zones = []
+    for row in (row for row in assumptions.gas.damage_zones if row["effect"] == effect):
+        threshold, zone = row["threshold"], row["zone"]
         if threshold is None or threshold < _LEAST_THRESHOLDS[effect]:
             raise InputError(
                 tr("gas.damage_zones: '{zone}' needs a threshold of at least {least:g} for {effect}.").format(
                     zone=zone, least=_LEAST_THRESHOLDS[effect], effect=effect
                 )
             )
+        zones.append((threshold, zone))
     return (*zones, *((level, "") for level in dict.fromkeys(asked) if level not in dict(zones)))

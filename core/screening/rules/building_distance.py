@@ -37,7 +37,7 @@ def check(results: Results) -> Checked:
         "building_distance", tr("PD 8010, as reported in Cooper"), "m", tables=[table], rests_on_people=True
     )
     assumptions, route, places = results.assumptions, results.route, results.places
-    level = assumptions["codes.building_risk_per_yr"]
+    level = assumptions.codes.building_risk_per_yr
     pairs = zip(route.pipes, results.risk.field.transects)
     formula, by_risk = np.array([building_distances_m(pipe, transect, assumptions) for pipe, transect in pairs]).T
     checked.figures.update(mdob_m=float(formula.max()) if formula.any() else None, mdob_by_risk_m=float(by_risk.max()))

@@ -125,7 +125,7 @@ def check(results: Results) -> Checked:
 
 def _report(checked: Checked, results: Results, staged: Staged) -> None:
     development, area = staged.development, staged.development.area
-    limit = results.assumptions["criteria.ev_per_km_yr"]
+    limit = results.assumptions.criteria.ev_per_km_yr
     conclusions = {
         BOUND: tr(
             "Even with everyone at its nearest point, the kilometre has {ev} expected casualties a year, within "
@@ -172,5 +172,5 @@ def _report(checked: Checked, results: Results, staged: Staged) -> None:
         ).format(ratio=rounded(staged.bend_ratio, 2), name=development.title, ev=scientific(staged.km_total))
         details = {"rule": "bend", "unit": "×", "subject": development.id}
         for stretch in staged.stretches:
-            allowed_ratio = results.assumptions["developments.bend_ratio"]
+            allowed_ratio = results.assumptions.developments.bend_ratio
             checked.add(REVIEW, stretch, message, staged.bend_ratio, allowed_ratio, **details)

@@ -20,7 +20,7 @@ def check(results: Results) -> Checked:
     if not results.has_people:
         return checked
     assumptions, places, receptors, steps = results.assumptions, results.places, results.receptors, results.steps
-    share, household = assumptions["developments.ev_share_per_yr"], assumptions["people.per_dwelling"]
+    share, household = assumptions.developments.ev_share_per_yr, assumptions.people.per_dwelling
     isolated = (results.development_of < 0) & places.resident & (places.occupancy == HOME)
 
     type_1_m = np.array([each[1] for each in results.separations])

@@ -33,7 +33,7 @@ def check(results: Results) -> Checked:
                 lines = shapely.MultiLineString(list(parts_of(area.boundary, LINES)[0]))
                 table.add(lines, effect=name, level=level, label=f"{tr(name)} {per_year(level)}")
     is_imported = results.study.hazard is not None or any(layer.scenarios for layer in results.study.stations)
-    for row in results.assumptions["criteria.effects"]:
+    for row in results.assumptions.criteria.effects:
         if row["effect"] in results.effects:
             risk = results.effects[row["effect"]]
             check_limit(checked, results, row, risk.field, risk)

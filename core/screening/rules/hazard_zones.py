@@ -31,7 +31,7 @@ def check(results: Results) -> Checked:
     table, hazards = Table(HAZARD_ZONES), results.hazards
     source = results.assumptions.source("criteria.damage_zones")
     checked = Checked("damage_zone", source, tr("people"), tables=[table], rests_on_people=True)
-    rows = results.assumptions["criteria.damage_zones"]
+    rows = results.assumptions.criteria.damage_zones
     zones: dict[str, dict[Hazard, float]] = defaultdict(dict)
     judged = {}
     for hazard in hazards.every:

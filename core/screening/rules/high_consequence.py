@@ -25,7 +25,7 @@ def check(results: Results) -> Checked:
     assumptions, route = results.assumptions, results.route
     source = assumptions.source("us.hca_buildings")
     checked = Checked("high_consequence_area", source, tr("buildings"), rests_on_people=True)
-    if assumptions["codes.location_class"] != "us" or not results.has_people:
+    if assumptions.codes.location_class != "us" or not results.has_people:
         return checked
     known = [impact_radius_m(hazard) for hazard in results.hazards.by_kind]
     if None in known:
@@ -39,7 +39,7 @@ def check(results: Results) -> Checked:
     radius_at = radii[route.segments.kinds[route.segment_at(chainages)]]
 
     counts = _in_circles(results, route.points_at(chainages), radius_at) * (radius_at > 0)
-    limit = assumptions["us.hca_buildings"]
+    limit = assumptions.us.hca_buildings
     centres = [(chainage, chainage) for chainage in chainages[counts >= limit - 1e-9]]
     beside_sites = [
         stretch for kind in np.flatnonzero(radii) for stretch in beside_identified_sites(results, radii[kind], kind)

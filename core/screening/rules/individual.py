@@ -41,7 +41,7 @@ def limits_of(results: Results) -> Iterator[tuple[Mapping[str, Any], RiskField]]
     """Each limit, with the risk that it is on."""
     mapped = mesh_person(results.assumptions)
     fields = {mapped.harm: results.risk.field}
-    for row in results.assumptions["criteria.individual"]:
+    for row in results.assumptions.criteria.individual:
         harm = Harm.DEATH if row["harm"] == "death" else mapped.harm
         if harm not in fields:
             fields[harm] = results.hazards.field(Person(harm, mapped.exposures))

@@ -37,7 +37,7 @@ SCHEMAS = (CLASSES,)
 
 def check(results: Results) -> Checked:
     table, assumptions, route, steps = Table(CLASSES), results.assumptions, results.route, results.steps
-    is_us = assumptions["codes.location_class"] == "us"
+    is_us = assumptions.codes.location_class == "us"
     key = "us.classes" if is_us else "codes.classes"
     checked = Checked("design_factor", assumptions.source(key), tables=[table], rests_on_people=True)
     pipes = [pipe for pipe in route.pipes if pipe is not None]
@@ -47,9 +47,9 @@ def check(results: Results) -> Checked:
     if not rows:
         raise InputError(tr("{key} needs at least one class.").format(key=key))
     widths = np.array([class_corridor_m(pipe, assumptions) for pipe in pipes])
-    if not is_us and assumptions["codes.corridor_to_per_yr"]:
+    if not is_us and assumptions.codes.corridor_to_per_yr:
         by_risk = [
-            transect.distance_to(assumptions["codes.corridor_to_per_yr"]) for transect in results.risk.field.transects
+            transect.distance_to(assumptions.codes.corridor_to_per_yr) for transect in results.risk.field.transects
         ]
         widths = np.where(np.array(by_risk) > 0, by_risk, widths)
     measures, classes = (_by_buildings if is_us else _by_density)(
@@ -81,7 +81,7 @@ def check(results: Results) -> Checked:
             strength=pipe.yield_mpa,
             wall=np.ceil(10 * pipe.wall_mm * factors[step] / allowed[step] - 1e-9) / 10,
         )
-        checked.add(assumptions["codes.verdict"], stretch, message, factors[step], allowed[step])
+        checked.add(assumptions.codes.verdict, stretch, message, factors[step], allowed[step])
     if not checked.findings:
         step = int(np.argmax(factors / allowed))
         message = tr(
@@ -102,7 +102,7 @@ def check(results: Results) -> Checked:
 
 
 def _check_suburbs(checked: Checked, results: Results, built_up_but_rural: Flags) -> None:
-    if "frequency.table" in results.assumptions.used():
+    if any(hazard.rates_from_table for hazard in results.hazards.by_kind):
         message = tr(
             "This stretch is built up by its location class, but takes the failure rate of open country. "
             "Mark the pipe as suburban here, since more digging raises the rate."
@@ -114,7 +114,7 @@ def _check_suburbs(checked: Checked, results: Results, built_up_but_rural: Flags
 def dwelling_units(results: Results) -> Floats:
     """For each receptor: a building or site counts once, and flats and peopled areas once for each household."""
     places, receptors = results.places, results.receptors
-    households = places.people / results.assumptions["people.per_dwelling"]
+    households = places.people / results.assumptions.people.per_dwelling
     whole = np.where(places.occupancy == HOME, np.maximum(np.floor(households + 1e-9), 1), 1.0)
     units = np.where(places.kinds == AREA, households, whole * (places.kinds == BUILDING))
     return units[receptors.places] * receptors.shares
@@ -124,7 +124,7 @@ def beside_identified_sites(results: Results, distance_m: float, kind: int | Non
     """The pipe within a distance of any place where people gather, or would be hard to move."""
     places, near, uses = results.places, results.in_reach, results.land_uses
     gathers = (uses != "home") | (places.kinds[near] == SITE)
-    is_large = places.people[near] >= results.assumptions["us.identified_site_people"]
+    is_large = places.people[near] >= results.assumptions.us.identified_site_people
     sites = near[gathers & (is_large | (uses == "sensitive")) & (results.nearest.distances_m <= distance_m)]
     return results.route.stretches_in(shapely.union_all(buffered(places.shapes[sites], distance_m)), kind)
 
@@ -149,14 +149,14 @@ def _by_density(results: Results, widths: Floats, starts: Floats) -> tuple[Float
 
 def _by_buildings(results: Results, widths: Floats, starts: Floats) -> tuple[Floats, Ints]:
     assumptions, steps, places, receptors = results.assumptions, results.steps, results.places, results.receptors
-    miles = Windows.of_length(steps, assumptions["us.class_length_m"])
+    miles = Windows.of_length(steps, assumptions.us.class_length_m)
     corridor = Corridor.of(results, widths)
     units = corridor.total(dwelling_units(results))
     counts = _near_cause(results, miles, miles.total(units), units, widths.max())
     # Class 1 is up to 10 buildings, so a fraction over that is class 2.
     classes = np.minimum(np.searchsorted(starts, np.ceil(counts - 1e-6), side="right"), 3)
 
-    for stretch in beside_identified_sites(results, assumptions["us.class_site_distance_m"]):
+    for stretch in beside_identified_sites(results, assumptions.us.class_site_distance_m):
         classes[steps.within(stretch)] = 3
     is_building = (places.kinds == BUILDING)[receptors.places] * receptors.shares
     buildings, tall = (

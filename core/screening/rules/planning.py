@@ -40,9 +40,9 @@ def check(results: Results) -> Checked:
     zones, advice = Table(ZONES), Table(ADVICE)
     assumptions, route, risk = results.assumptions, results.route, results.risk
     checked = Checked("planning_advice", assumptions.source("planning.zones"), "/yr", tables=[zones, advice])
-    rows = sorted(assumptions["planning.zones"], key=lambda row: -row["from_per_yr"])
+    rows = sorted(assumptions.planning.zones, key=lambda row: -row["from_per_yr"])
     areas = {row["from_per_yr"]: risk.areas[row["from_per_yr"]] for row in rows}
-    notified_m = assumptions["planning.notified_distance_m"] if rows else 0.0
+    notified_m = assumptions.planning.notified_distance_m if rows else 0.0
     if notified_m:
         outer = rows[-1]["from_per_yr"]
         # The distance is notified for the line, so a station's zone stays whole.

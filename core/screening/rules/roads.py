@@ -76,7 +76,7 @@ class QueueScreen:
                 along = (edges[1:] + edges[:-1]) / 2
                 risks = self.kernels[time].at(*np.meshgrid(along, offsets))
                 parallel += 2 * 1000 * risks @ (queue.people_per_m(along) * np.diff(edges))
-            distance_m = Transect(offsets, parallel).distance_to(assumptions["developments.ev_share_per_yr"])
+            distance_m = Transect(offsets, parallel).distance_to(assumptions.developments.ev_share_per_yr)
             self._known[traffic] = RoadLimits(crossing, distance_m)
         return self._known[traffic]
 
@@ -86,9 +86,9 @@ def check(results: Results) -> Checked:
     checked = Checked("road", tr("Cooper; traffic is assumed where no field gives it"), "/km/yr", tables=[table])
     if not results.study.roads:
         return checked
-    share = results.assumptions["developments.ev_share_per_yr"]
+    share = results.assumptions.developments.ev_share_per_yr
     screens = [QueueScreen(results, kind) for kind in range(len(results.route.pipes))]
-    for row in results.assumptions["roads.classes"]:
+    for row in results.assumptions.roads.classes:
         if row["name"] != IGNORED:
             limits = [screen.limits(Traffic.typical(row)) for screen in screens]
             crossing = max(each.crossing_per_yr for each in limits)
@@ -136,7 +136,7 @@ def _reasons(
 ) -> Iterator[tuple[str, Stretch]]:
     """Why a road needs more work, and where. Each stretch gets only the first reason that holds."""
     road, route, audience = results.population.roads[index], results.route, results.audience
-    share = results.assumptions["developments.ev_share_per_yr"]
+    share = results.assumptions.developments.ev_share_per_yr
     if road.is_major:
         telling = results.steps.stretches(own / results.steps.lengths_m * 1000 > share)
         yield from (("major", stretch) for stretch in (*results.core_of(own), *telling))
@@ -188,7 +188,7 @@ def _report(
     forms = (tr("an unnamed road ({kind})"), tr("the road {names} ({kind})"), tr("the roads {names} ({kind})"))
     road = forms[min(len(names), 2)].format(names=some(names, 2), kind=tr(road_class))
     ev = results.kilometres.total(own)[beside].max()
-    share = results.assumptions["developments.ev_share_per_yr"]
+    share = results.assumptions.developments.ev_share_per_yr
     checked.add(
         REVIEW, stretch, f"{causes[reason]} {outcome}".format(road=road, ev=scientific(ev)), ev, share, subject=road
     )

@@ -19,7 +19,7 @@ def check(results: Results) -> Checked:
     route, segments = results.route, results.route.segments
     if len(route.run_spans) == 1:
         return checked
-    widest_m = results.assumptions["route.suspect_gap_m"]
+    widest_m = results.assumptions.route.suspect_gap_m
     chainages = (np.array(list(route.run_spans.values())) + np.array([1e-6, -1e-6])).ravel()
     own, points = route.segment_at(chainages), route.points_at(chainages)
     outward = segments.headings[own] * np.tile([-1, 1], len(route.run_spans))[:, None]

@@ -36,7 +36,7 @@ def check(results: Results) -> Checked:
     places, near = results.places, results.in_reach
     totals = results.ev_by_owner[near]
     apart = np.flatnonzero(((places.occupancy[near] != HOME) | (places.kinds[near] == SITE)) & (totals > 0))
-    share = results.assumptions["developments.ev_share_per_yr"]
+    share = results.assumptions.developments.ev_share_per_yr
     for index in apart:
         place = near[index]
         table.add(

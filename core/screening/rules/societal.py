@@ -60,7 +60,7 @@ def check(results: Results) -> Checked:
     checked.figures.update(expected_casualties_per_yr=None, worst_km=None)
     if not (results.has_people or len(results.audience.points)):
         return checked
-    limit = assumptions["criteria.ev_per_km_yr"]
+    limit = assumptions.criteria.ev_per_km_yr
     fn_ratios = results.ratios_by_km[0] if results.criteria else np.zeros(len(results.kilometres))
     _fill_along(along, results, fn_ratios, limit)
     _fill_contributors(contributors, results)
@@ -78,7 +78,7 @@ def check(results: Results) -> Checked:
 
     over = tr("A kilometre here has {value} expected casualties a year, over the limit of {limit}.")
     within = tr("Expected casualties stay within {limit} a year on every kilometre. The worst has {value}.")
-    for verdict, stretch, km, advice in _judge(results, results.ev_by_km / limit, assumptions["criteria.ev_verdict"]):
+    for verdict, stretch, km, advice in _judge(results, results.ev_by_km / limit, assumptions.criteria.ev_verdict):
         value, allowed = told_apart(results.ev_by_km[km], limit)
         message = (within if verdict == PASS else over).format(value=value, limit=allowed)
         checked.add(verdict, stretch, message + advice, results.ev_by_km[km], limit)

@@ -51,7 +51,7 @@ def check(results: Results) -> Checked:
         return checked
     criteria, limit = (
         criteria_of(assumptions, "criteria.site_fn_lines", "per_yr"),
-        assumptions["criteria.site_ev_per_yr"],
+        assumptions.criteria.site_ev_per_yr,
     )
     each = sparse.identity(len(stations), format="csr")
     ratios, evs = results.at_stations.ratios(each, criteria), results.at_stations.by_step
@@ -102,7 +102,7 @@ def _limits_broken(results: Results) -> Iterator[tuple[int, str]]:
     """Stations that give a material part of a risk that is over its limit. The limit's own rule makes the finding."""
     effects = [
         (row, results.effects[row["effect"]].field)
-        for row in results.assumptions["criteria.effects"]
+        for row in results.assumptions.criteria.effects
         if row["effect"] in results.effects
     ]
     for row, field in (*limits_of(results), *effects):
@@ -133,7 +133,7 @@ def _outcomes(results: Results, hazard: Hazard) -> list[dict[str, Any]]:
 def _report(checked: Checked, results: Results, verdict: str, index: int, line: str | None, ratio: float) -> None:
     """`line` is None for the limit on expected casualties."""
     station, assumptions = results.hazards.stations[index], results.assumptions
-    limit = 1.0 if line else assumptions["criteria.site_ev_per_yr"]
+    limit = 1.0 if line else assumptions.criteria.site_ev_per_yr
     if line:
         over = tr("The FN curve of station {name} reaches {value} times the line '{line}'.")
         within = tr("Each station's FN curve stays under the line '{line}'. The highest reaches {value} times it.")

@@ -1,0 +1,582 @@
+"""The type of every assumption, so that `assumptions.gas.fire_s` is checked like any attribute.
+
+`make reference` writes this file from `resources/methods/common/`, where each has its meaning, unit and source.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TypedDict
+
+from .assumption_group import AssumptionGroup
+from .pipe import Release, Weather
+
+
+class Co2StabilityClassesRow(TypedDict):
+    """A row of `co2.stability_classes`."""
+
+    stability: str
+    intercept_per_m: float
+    slope_per_m: float
+    lateral_spread: float
+
+
+class CriteriaFnLinesRow(TypedDict):
+    """A row of `criteria.fn_lines`."""
+
+    line: str
+    verdict: str
+    n: float
+    per_km_yr: float
+
+
+class CriteriaIndividualRow(TypedDict):
+    """A row of `criteria.individual`."""
+
+    name: str
+    applies_to: str
+    limit_per_yr: float
+    verdict: str
+    harm: str | None
+
+
+class CriteriaEffectsRow(TypedDict):
+    """A row of `criteria.effects`."""
+
+    name: str
+    effect: str
+    applies_to: str
+    limit_per_yr: float
+    verdict: str
+
+
+class CriteriaDamageZonesRow(TypedDict):
+    """A row of `criteria.damage_zones`."""
+
+    name: str
+    co2_ppm: float | None
+
+
+class EffectsThresholdsRow(TypedDict):
+    """A row of `effects.thresholds`."""
+
+    effect: str
+    heat_kw_m2: float
+    overpressure_bar: float
+
+
+class PlanningZonesRow(TypedDict):
+    """A row of `planning.zones`."""
+
+    zone: str
+    from_per_yr: float
+    advised_against_from: float
+
+
+CodesClassesRow = TypedDict("CodesClassesRow", {"from": float, "design_factor": float})
+
+
+UsClassesRow = TypedDict("UsClassesRow", {"from": float, "design_factor": float})
+
+
+class FrequencyIgbRow(TypedDict):
+    """A row of `frequency.igb`."""
+
+    wall_mm: float
+    largest_hole_mm: float | None
+    rate: float
+
+
+class FrequencyIgbPipeRow(TypedDict):
+    """A row of `frequency.igb_pipe`."""
+
+    diameter_mm: float
+    pressure_barg: float
+    yield_mpa: float | None
+
+
+class FrequencyMarulanRow(TypedDict):
+    """A row of `frequency.marulan`."""
+
+    wall_mm: float
+    largest_hole_mm: float | None
+    rate: float
+
+
+class FrequencyMarulanPipeRow(TypedDict):
+    """A row of `frequency.marulan_pipe`."""
+
+    diameter_mm: float
+    pressure_barg: float
+    yield_mpa: float | None
+
+
+class FrequencyOwnTableRow(TypedDict):
+    """A row of `frequency.own_table`."""
+
+    wall_mm: float
+    largest_hole_mm: float | None
+    rate: float
+
+
+class GasIgnitionTableRow(TypedDict):
+    """A row of `gas.ignition_table`."""
+
+    release: str
+    over_mm: float
+    probability: float
+
+
+class GasHydrogenHoleIgnitionRow(TypedDict):
+    """A row of `gas.hydrogen_hole_ignition`."""
+
+    over_kg_s: float
+    probability: float
+
+
+class GasSourcesRow(TypedDict):
+    """A row of `gas.sources`."""
+
+    release: str
+    source: str
+    share: float
+
+
+class GasEventTreeRow(TypedDict):
+    """A row of `gas.event_tree`."""
+
+    event: str
+    share: float
+
+
+class GasDamageZonesRow(TypedDict):
+    """A row of `gas.damage_zones`."""
+
+    zone: str
+    effect: str
+    threshold: float | None
+
+
+class MarulanHoleIgnitionRow(TypedDict):
+    """A row of `marulan.hole_ignition`."""
+
+    largest_hole_mm: float
+    probability: float
+
+
+class SignsPlacesRow(TypedDict):
+    """A row of `signs.places`."""
+
+    tags: str
+    radius_m: float
+    buildings: float
+
+
+class PeopleOccupancyRow(TypedDict):
+    """A row of `people.occupancy`."""
+
+    name: str
+    weekday_day: float
+    weekday_night: float
+    weekend_day: float
+    weekend_night: float
+    outdoors_by_day: float | None
+    outdoors_by_night: float | None
+    vulnerable: float
+    shelter: str
+    land_use: str
+
+
+class BuildingsUsesRow(TypedDict):
+    """A row of `buildings.uses`."""
+
+    use: str
+    occupancy: str
+    storeys: float
+    floor_m2_each: float
+    point_floor_m2: float
+    tags: str
+
+
+class SitesKindsRow(TypedDict):
+    """A row of `sites.kinds`."""
+
+    name: str
+    occupancy: str
+    people: float
+    people_per_ha: float
+    people_per_capacity: float
+    tags: str
+
+
+class RoadsClassesRow(TypedDict):
+    """A row of `roads.classes`."""
+
+    name: str
+    vehicles_per_day: float
+    speed_km_h: float
+    lanes_each_way: float
+    major: bool
+    tags: str
+
+
+class DevelopmentsTypesRow(TypedDict):
+    """A row of `developments.types`."""
+
+    area_ha: float
+    people: float
+    density_per_ha: float
+    gap_to_type_1_m: float
+    gap_to_type_2_m: float
+    gap_to_type_3_m: float
+
+
+class StationsFailureRatesRow(TypedDict):
+    """A row of `stations.failure_rates`."""
+
+    kind: str
+    hole_mm: float | None
+    per_yr: float
+    per: str
+    over_mm: float | None
+
+
+class StationsPresetsRow(TypedDict):
+    """A row of `stations.presets`."""
+
+    preset: str
+    kind: str
+    count: float
+    length_m: float | None
+
+
+class StationsIgnitionRow(TypedDict):
+    """A row of `stations.ignition`."""
+
+    over_kg_s: float
+    probability: float
+
+
+class CriteriaSiteFnLinesRow(TypedDict):
+    """A row of `criteria.site_fn_lines`."""
+
+    line: str
+    verdict: str
+    n: float
+    per_yr: float
+
+
+class BuildingsAssumptions(AssumptionGroup):
+    """`buildings.*`."""
+
+    uses: tuple[BuildingsUsesRow, ...]
+    smallest_home_m2: float
+    storey_height_m: float
+    tall_unknown: Mapping[str, float]
+
+
+class Co2Assumptions(AssumptionGroup):
+    """`co2.*`."""
+
+    weather: tuple[Weather, ...]
+    ground_roughness_m: float
+    stability_classes: tuple[Co2StabilityClassesRow, ...]
+    averaging_s: float
+    jet_entrainment: float
+    crossflow_entrainment: float
+    shear_damping: float
+    top_entrainment: float
+    top_damping: float
+    front_froude: float
+    stretch: float
+    breathing_height_m: float
+    refinement: float
+    levels_ppm: tuple[float, ...]
+    toxic_exponent: float
+    dangerous_load: float
+    probit_constant: float
+    probit_slope: float
+    peak_to_mean: float
+    casualty: str
+    fleeing_share: float
+    reaction_s: float
+    fleeing_m_s: float
+    vulnerable_fleeing_m_s: float
+    vulnerable_load_factor: float
+    air_changes: Mapping[str, float]
+    releases: tuple[Release, ...]
+    marulan_releases: tuple[Release, ...]
+    source: str
+    pipe_roughness_mm: float
+    discharge_coefficient: float
+    beyond_valves_km: float
+    longest_release_s: float
+    near_saturation_bar: float
+    fracture_length_m: float
+    crater_law: Mapping[str, float]
+
+
+class CodesAssumptions(AssumptionGroup):
+    """`codes.*`."""
+
+    substance_factor: Mapping[str, float]
+    building_risk_per_yr: float
+    location_class: str
+    verdict: str
+    corridor_multiple: float
+    corridor_to_per_yr: float
+    classes: tuple[CodesClassesRow, ...]
+
+
+class CriteriaAssumptions(AssumptionGroup):
+    """`criteria.*`."""
+
+    ev_per_km_yr: float
+    ev_verdict: str
+    fn_lines: tuple[CriteriaFnLinesRow, ...]
+    individual: tuple[CriteriaIndividualRow, ...]
+    effects: tuple[CriteriaEffectsRow, ...]
+    damage_zones: tuple[CriteriaDamageZonesRow, ...]
+    site_fn_lines: tuple[CriteriaSiteFnLinesRow, ...]
+    site_ev_per_yr: float
+
+
+class DevelopmentsAssumptions(AssumptionGroup):
+    """`developments.*`."""
+
+    types: tuple[DevelopmentsTypesRow, ...]
+    join_m: float
+    margin_m: float
+    built_up_per_ha: float
+    near_miss: float
+    ev_share_per_yr: float
+    strips: float
+    bend_ratio: float
+
+
+class EffectsAssumptions(AssumptionGroup):
+    """`effects.*`."""
+
+    thresholds: tuple[EffectsThresholdsRow, ...]
+    map: bool
+    heat_kw_m2: tuple[float, ...]
+    overpressure_bar: tuple[float, ...]
+
+
+class FrequencyAssumptions(AssumptionGroup):
+    """`frequency.*`."""
+
+    table: str
+    igb: tuple[FrequencyIgbRow, ...]
+    igb_pipe: FrequencyIgbPipeRow
+    marulan: tuple[FrequencyMarulanRow, ...]
+    marulan_pipe: FrequencyMarulanPipeRow
+    own_table: tuple[FrequencyOwnTableRow, ...]
+    egig_2013: float
+    ukopa_2014: float
+    egig_2007: float
+    purple_book: float
+    own_rate: float
+    rupture_share: float
+    third_party_share: float
+    igb_other_causes_wall_mm: float
+    cover_2m_factor: float
+    slab_factor: float
+    suburban_factor: float
+
+
+class GasAssumptions(AssumptionGroup):
+    """`gas.*`."""
+
+    model: str
+    releases: tuple[Release, ...]
+    weather: tuple[Weather, ...]
+    ignition_rule: str
+    ignition_formula: Mapping[str, float]
+    ignition_table: tuple[GasIgnitionTableRow, ...]
+    hydrogen_rupture_ignition: float
+    hydrogen_hole_ignition: tuple[GasHydrogenHoleIgnitionRow, ...]
+    sources: tuple[GasSourcesRow, ...]
+    slanting_deg: float
+    event_tree: tuple[GasEventTreeRow, ...]
+    delay_s: float
+    hydrogen_explosion_share: float
+    discharge_coefficient: float
+    roughness_mm: float
+    line_beyond_valves_km: float
+    humidity: float
+    fire_s: float
+    heat_window_s: float
+    crater_momentum: float
+    crater_radiated: float
+    hydrogen_radiated_most: float
+    fireball_kw_m2: float
+    fireball_longest_s: float
+    flash_fire_height_share: float
+    blast_model: str
+    flame_mach: float
+    hydrogen_flame_mach: float
+    tnt_yield: float
+    tnt_mj_kg: float
+    impact_factor: float
+    hydrogen_impact_factor: float
+    harm_model: str
+    escape_distances: bool
+    reaction_s: float
+    running_m_s: float
+    vulnerable_running_m_s: float
+    casualty_dose: float
+    vulnerable_dose: float
+    dangerous_dose: float
+    shelter_m: float
+    wood_critical_kw_m2: float
+    wood_constant: float
+    exposure_s: float
+    probit_constant: float
+    probit_slope: float
+    lethal_kw_m2: float
+    casualty_share_outdoors: float
+    indoors: str
+    blast_all_die_bar: float
+    blast_one_percent_bar: float
+    damage_zones: tuple[GasDamageZonesRow, ...]
+
+
+class MarulanAssumptions(AssumptionGroup):
+    """`marulan.*`."""
+
+    releases: tuple[Release, ...]
+    molar_mass_g_mol: float
+    gamma: float
+    temperature_k: float
+    discharge_coefficient: float
+    heat_mj_kg: float
+    radiated_fraction: float
+    flame_length_factor: float
+    probit_constant: float
+    probit_slope: float
+    exposure_s: float
+    hole_ignition: tuple[MarulanHoleIgnitionRow, ...]
+    rupture_ignition: float
+    cloud_s: float
+    flash_per_tonne: float
+    tnt_yield: float
+    tnt_mj_kg: float
+    flash_radius_factor: float
+    flammable_limit_ppm: float
+    credit_isolation: bool
+    isolation_factor: float
+    isolation_from_kg_s: float
+    credit_direction: bool
+    direction_factor: float
+
+
+class PeopleAssumptions(AssumptionGroup):
+    """`people.*`."""
+
+    per_dwelling: float
+    count_mismatch: float
+    extent_margin_m: float
+    empty_ground: Mapping[str, float]
+    raster_margin_km: float
+    occupancy: tuple[PeopleOccupancyRow, ...]
+    covered_share: float
+
+
+class PeriodsAssumptions(AssumptionGroup):
+    """`periods.*`."""
+
+    hours: Mapping[str, float]
+    outdoors_by_day: float
+    outdoors_by_night: float
+
+
+class PlanningAssumptions(AssumptionGroup):
+    """`planning.*`."""
+
+    zones: tuple[PlanningZonesRow, ...]
+    notified_distance_m: float
+
+
+class RiskAssumptions(AssumptionGroup):
+    """`risk.*`."""
+
+    harm: str
+    person: str
+
+
+class RoadsAssumptions(AssumptionGroup):
+    """`roads.*`."""
+
+    classes: tuple[RoadsClassesRow, ...]
+    classes_fallback: str
+    share_by_day: float
+    arrival_s: float
+    queue_spacing_m: float
+    people_per_vehicle: float
+
+
+class RouteAssumptions(AssumptionGroup):
+    """`route.*`."""
+
+    join_m: float
+    suspect_gap_m: float
+
+
+class SignsAssumptions(AssumptionGroup):
+    """`signs.*`."""
+
+    buildings_per_street_km: float
+    buildings_per_ha: float
+    places: tuple[SignsPlacesRow, ...]
+
+
+class SitesAssumptions(AssumptionGroup):
+    """`sites.*`."""
+
+    kinds: tuple[SitesKindsRow, ...]
+    kinds_fallback: str
+
+
+class StationsAssumptions(AssumptionGroup):
+    """`stations.*`."""
+
+    failure_rates: tuple[StationsFailureRatesRow, ...]
+    presets: tuple[StationsPresetsRow, ...]
+    ignition: tuple[StationsIgnitionRow, ...]
+    upward_share: float
+
+
+class UsAssumptions(AssumptionGroup):
+    """`us.*`."""
+
+    classes: tuple[UsClassesRow, ...]
+    class_corridor_m: float
+    class_length_m: float
+    class_site_distance_m: float
+    hca_buildings: float
+    identified_site_people: float
+
+
+class AssumptionGroups:
+    """An attribute for each first part of a key."""
+
+    buildings: BuildingsAssumptions
+    co2: Co2Assumptions
+    codes: CodesAssumptions
+    criteria: CriteriaAssumptions
+    developments: DevelopmentsAssumptions
+    effects: EffectsAssumptions
+    frequency: FrequencyAssumptions
+    gas: GasAssumptions
+    marulan: MarulanAssumptions
+    people: PeopleAssumptions
+    periods: PeriodsAssumptions
+    planning: PlanningAssumptions
+    risk: RiskAssumptions
+    roads: RoadsAssumptions
+    route: RouteAssumptions
+    signs: SignsAssumptions
+    sites: SitesAssumptions
+    stations: StationsAssumptions
+    us: UsAssumptions
