@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import itertools
+import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Callable, TypeVar
 
 Item = TypeVar("Item")
+_log = logging.getLogger(__name__)
 
 # Takes the fraction done and the name of the step. It cancels the run by raising `CancelledError`.
 Listener = Callable[[float, str], None]
@@ -32,8 +35,19 @@ class Progress:
         part.report(0.0)
         return part
 
+    def in_steps(self, count: int) -> Callable[[str], Progress]:
+        """Cut the span into equal steps. The function that this gives begins the next, by name, and logs it."""
+        numbers = itertools.count()
+
+        def begin(name: str) -> Progress:
+            number = next(numbers)
+            _log.info("%s", name)
+            return self.part(number / count, (number + 1) / count, name)
+
+        return begin
+
     def as_listener(self, fraction: float, step: str) -> None:
-        """For work that has a whole bar of its own."""
+        """Report within this span, for work that takes a listener."""
         replace(self, step=step or self.step).report(fraction)
 
     def over(self, items: Sequence[Item]) -> Iterator[Item]:

@@ -51,7 +51,7 @@ def wedge(monkeypatch, radius=400.0, half_deg=21.25, frequency=1e-5):
         np.array([1e-6, radius]), lambda downwind, across: 1.0 * (np.arctan2(across, downwind) < np.radians(half_deg))
     )
     hazard = Hazard((Outcome("rupture", "cloud", frequency, {(Harm.DEATH, Exposure.OUTDOORS): shape}),))
-    monkeypatch.setattr("routerisk.core.risk.individual.hazard_of", lambda *_: hazard)
+    monkeypatch.setattr("routerisk.core.risk.route_hazards.hazard_of", lambda *_: hazard)
 
 
 def rose(*chances, period="any"):

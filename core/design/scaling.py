@@ -7,23 +7,25 @@ from dataclasses import dataclass, replace
 from ..assess import screen
 from ..hazards.footprint import Footprint
 from ..hazards.outcomes import Hazard
-from ..people.population import Population, read_population
 from ..progress import SILENT, Progress
 from ..screening.assessment import Assessment
-from ..screening.developments import Outlines, fill_unpeopled_drawings
+from ..screening.developments import Outlines
 from ..screening.results import Results
+from ..screening.route_model import RouteModel
 from ..study.methods import Assumptions
 
 
 @dataclass(frozen=True)
 class Scales:
+    """Factors on the failure rates, the numbers of people and the hazard distances."""
+
     frequency: float = 1.0
     occupancy: float = 1.0
     hazard_range: float = 1.0
 
 
 def scaled_hazard(hazard: Hazard, scales: Scales) -> Hazard:
-    """Distances that a code sets from the pipe's data, such as the impact radius, are no model's, and stay."""
+    """A hazard with its frequencies and distances scaled. Those that a code sets, such as the impact radius, stay."""
     made: dict[Footprint, Footprint] = {}
 
     def stretched(footprint: Footprint) -> Footprint:
@@ -52,8 +54,8 @@ def scaled_hazard(hazard: Hazard, scales: Scales) -> Hazard:
 
 
 def reassess(base: Results, scales: Scales, progress: Progress = SILENT) -> Assessment:
-    """The physics is not run again. Homes and vehicles stay as many, and hold more or fewer."""
-    study, route = replace(base.study, mesh_m=base.study.mesh_m * max(scales.hazard_range, 1.0)), base.route
+    """Assess again with scaled inputs, without running the physics. Homes and vehicles hold more or fewer people."""
+    study = replace(base.study, mesh_m=base.study.mesh_m * max(scales.hazard_range, 1.0))
     usual = Assumptions(study.method, study.assumptions)
     fuller = {
         "people.per_dwelling": usual.people.per_dwelling * scales.occupancy,
@@ -67,12 +69,11 @@ def reassess(base: Results, scales: Scales, progress: Progress = SILENT) -> Asse
         stations=[replace(station, hazard=scaled[station.hazard]) for station in base.hazards.stations],
     )
 
-    def people_within(reach_m: float, reading: Progress) -> Population:
-        people = base.population
-        if scales.hazard_range > 1:
-            people = fill_unpeopled_drawings(read_population(study, route, reach_m, usual, reading), usual)
-        return replace(people, places=replace(people.places, people=people.places.people * scales.occupancy))
-
+    model = RouteModel.on_level_ground(study, assumptions, hazards)
+    people = base.population
+    if scales.hazard_range > 1:
+        people = replace(model, assumptions=usual).read_people(progress.part(0.0, 0.1))
+    people = replace(people, places=replace(people.places, people=people.places.people * scales.occupancy))
     same = Outlines([each.area for each in base.developments], base.separation_checks)
     is_same = scales.hazard_range <= 1 and scales.occupancy == 1
-    return screen(study, assumptions, hazards, people_within, progress, outlines=same if is_same else None)
+    return screen(model, people, progress.part(0.1, 1.0), outlines=same if is_same else None)

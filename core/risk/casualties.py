@@ -40,7 +40,10 @@ class Case:
 
 @dataclass(frozen=True, eq=False)
 class Pairs:
-    """By [incident, point], but for each point's `crowds`. Offsets are from the incident to the point."""
+    """People near some incidents: how many stand at each point, and how far east and north of the incident.
+
+    `crowds` is indexed by point, and the other arrays by [incident, point].
+    """
 
     crowds: Ints
     people: Floats
@@ -50,7 +53,7 @@ class Pairs:
 
 
 def bands_of(hazard: Hazard, crowds: Sequence[Crowd], shares: Mapping[str, float], climate: Climate) -> list[Band]:
-    """Short reaches need closely spaced incidents and long ones do not, so each size is counted on its own."""
+    """A hazard's outcomes, grouped by reach. Short reaches need closely spaced incidents, and long ones do not."""
     # Periods in which everyone does the same are one.
     alike: dict[tuple[str, str], list[str]] = defaultdict(list)
     for period, time in PERIODS.items():
@@ -73,7 +76,10 @@ def bands_of(hazard: Hazard, crowds: Sequence[Crowd], shares: Mapping[str, float
 
 
 class Band:
-    """People are gathered in rings and sectors around each incident, once, and every case is read off that."""
+    """Counts casualties for cases of like reach.
+
+    People are gathered in rings and sectors around each incident, once, and every case is read off that.
+    """
 
     def __init__(self, cases: Sequence[Case], is_radial: bool, climate: Climate) -> None:
         self.cases, self.is_radial = cases, is_radial

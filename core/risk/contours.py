@@ -10,8 +10,9 @@ import shapely
 
 from ..geodata.features import POLYGONS, parts_of, polygonal
 from ..progress import SILENT, Progress
+from .convolver import Key
 from .field import RiskField
-from .mesh import Key, Mesh
+from .mesh import Mesh
 
 # Vertices are snapped to this share of a cell, so that neighbouring tiles meet exactly.
 _SNAP = 2.0**-14
@@ -32,8 +33,7 @@ def areas_above(
         _trace(mesh, key, pieces)
 
     # Cells smear a sharp rim outward, where no risk can be: the hazard's reach is the true edge there.
-    reaches = (kernel.reach_m for kernel in field.kernels), (source.kernel.reach_m for source in field.sources)
-    limit = field.ground_within(*reaches) if reached else shapely.MultiPolygon()
+    limit = field.ground_reached() if reached else shapely.MultiPolygon()
     areas = {}
     for level, polygons in pieces.items():
         whole = shapely.union_all(parts_of(shapely.make_valid(np.array(polygons, dtype=object)), POLYGONS)[0])
@@ -44,7 +44,7 @@ def areas_above(
 
 
 def bands(areas: Mapping[float, shapely.MultiPolygon]) -> dict[float, shapely.MultiPolygon]:
-    """From each level up to the next, so that none overlaps another."""
+    """The ground from each level up to the next, so that none overlaps another."""
     levels = sorted(areas)
     inner = [areas[level] for level in levels[1:]] + [shapely.MultiPolygon()]
     return {level: polygonal(areas[level].difference(hole)) for level, hole in zip(levels, inner)}

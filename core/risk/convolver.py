@@ -1,18 +1,18 @@
-"""One tile of the mesh: the pipe and stations within reach of it, convolved with their kernels by FFT."""
+"""One tile of the mesh: the incidents within reach of it, convolved with their kernels by FFT."""
 
 from __future__ import annotations
 
 import functools
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 from scipy import fft
 
-from ..arrays import Floats, ragged
+from ..arrays import Floats
 from ..hazards.footprint import Footprint
-from .field import RiskField
 from .stencil import half_width_cells, stencil
 
 # Up to this half-width in cells, incidents sit on a lattice of half cells, which halves the blur at a rim.
@@ -26,13 +26,20 @@ _SHARES_OF_FULL_SIZE = (0.5, 0.65, 0.8, 1.0)
 Key = tuple[int, int]  # A tile's column and row, counted east and north from the CRS's origin.
 
 
-class Convolver:
-    """Overlap-save: each tile gathers the pipe within reach of it, so tiles never wait on each other."""
+class Incidents(NamedTuple):
+    """Incidents that share a kernel. `points` holds a row of eastings and one of northings."""
 
-    def __init__(self, field: RiskField, cell_m: float) -> None:
-        self.field, self.cell_m = field, cell_m
-        self.margin = half_width_cells(field.longest_reach_m, cell_m) + 1
-        self.tile_cells = 256 * int(np.clip(round(self.margin / 128), 1, 6))
+    kernel: Footprint
+    points: Floats
+    lengths_m: Floats  # Of the pipe that each stands for.
+
+
+class Convolver:
+    """Sums kernels over the incidents round a tile. By overlap-save, so no tile waits on another."""
+
+    def __init__(self, cell_m: float, tile_cells: int, margin: int) -> None:
+        """`margin` is a number of cells that no kernel's reach exceeds."""
+        self.cell_m, self.tile_cells, self.margin = cell_m, tile_cells, margin
         self.span = self.tile_cells + 2 * self.margin
         self.sizes = [fft.next_fast_len(round(share * self.span), real=True) for share in _SHARES_OF_FULL_SIZE]
         self.phases = 2 if self.margin <= _FINE_UP_TO else 1
@@ -41,20 +48,21 @@ class Convolver:
         stencils = max(_SPECTRA_BYTES // (8 * (4 * self.margin) ** 2) // 4, 1)
         self._stencil = functools.lru_cache(maxsize=stencils)(functools.partial(stencil, cell_m=cell_m))
 
-    def keys(self) -> list[Key]:
-        field, segments = self.field, self.field.route.segments
-        reaches = np.array([kernel.reach_m for kernel in field.kernels])[segments.kinds]
-        reaches = np.append(reaches, [source.kernel.reach_m for source in field.sources]) + 2 * self.cell_m
-        bounds = np.vstack([shapely.bounds(segments.lines.copy()), np.tile(field.source_points, 2)])
-        bounds += reaches[:, None] * (-1, -1, 1, 1)
-        spans = np.unique(np.floor(bounds / (self.tile_cells * self.cell_m)).astype(int), axis=0).tolist()
-        return sorted({key for w, s, e, n in spans for key in itertools.product(range(w, e + 1), range(s, n + 1))})
+    @property
+    def spacing_m(self) -> float:
+        """How far apart the incidents along a pipe may be."""
+        return self.cell_m / self.phases / _SAMPLES_PER_STEP
 
-    def tile(self, key: Key) -> Floats:
-        """Indexed [north, east]."""
+    def box_of(self, key: Key) -> shapely.Polygon:
+        """The square in which incidents can reach a tile."""
+        corner = self._corner_of(key)
+        return shapely.box(*corner, *(corner + self.span * self.cell_m))
+
+    def tile(self, key: Key, near: Iterable[Incidents]) -> Floats:
+        """The mean risk over each cell of a tile, indexed [north, east]."""
         margin, phases = self.margin, self.phases
         tile = np.zeros((self.tile_cells, self.tile_cells), dtype=np.float32)
-        incidents = list(self._within(key))
+        incidents = list(self._within(key, near))
         if not incidents:
             return tile
         # East and north, in cells from the margin's corner: where there is pipe, and what it reaches of the tile.
@@ -82,30 +90,16 @@ class Convolver:
         np.copyto(tile[rows, columns], values, where=values > _ROUND_OFF * scale)
         return tile
 
-    def _within(self, key: Key) -> Iterator[tuple[Footprint, Floats, Floats]]:
+    def _corner_of(self, key: Key) -> Floats:
+        return (np.array(key) * self.tile_cells - self.margin + 0.5) * self.cell_m
+
+    def _within(self, key: Key, near: Iterable[Incidents]) -> Iterator[tuple[Footprint, Floats, Floats]]:
         """The incidents in a tile and its margin, with their places in cells."""
-        origin = (np.array(key) * self.tile_cells - self.margin + 0.5) * self.cell_m
-        for kernel, offsets_m, lengths_m in self._incidents(origin, self.span * self.cell_m):
-            cells = offsets_m / self.cell_m
+        for kernel, points, lengths_m in near:
+            cells = (points - self._corner_of(key)[:, None]) / self.cell_m
             inside = (np.minimum(*cells) >= 0) & (np.maximum(*cells) < self.span - 1)
             if kernel.reach_m and inside.any():
                 yield kernel, cells.compress(inside, axis=1), lengths_m[inside]
-
-    def _incidents(self, origin: Floats, side_m: float) -> Iterator[tuple[Footprint, Floats, Floats]]:
-        """For each kernel in a square: rows of offsets east and north of its corner, and the metres of pipe at each."""
-        field, segments = self.field, self.field.route.segments
-        near = segments.tree.query(shapely.box(*origin, *(origin + side_m)))
-        for kind in np.unique(segments.kinds[near]):
-            chosen = near[segments.kinds[near] == kind]
-            counts = np.ceil(segments.lengths_m[chosen] / self.cell_m * self.phases * _SAMPLES_PER_STEP).astype(int)
-            lengths = segments.lengths_m[chosen] / counts
-            steps = np.repeat(segments.headings[chosen].T * lengths, counts, axis=1) * (ragged(counts)[1] + 0.5)
-            starts = np.repeat((segments.starts[chosen] - origin).T, counts, axis=1)
-            yield field.kernels[kind], starts + steps, np.repeat(lengths, counts)
-        offsets = field.source_points - origin
-        for index in np.flatnonzero(((offsets >= 0) & (offsets <= side_m)).all(axis=1)):
-            source = field.sources[index]
-            yield source.kernel, offsets[index, :, None], np.array([source.length_m])
 
     def _spectra_of(self, kernel: Footprint, shape: tuple[int, int]) -> dict[Key, tuple[Floats, float]]:
         """For each offset of an incident within its cell, the stencil's transform and its highest value."""

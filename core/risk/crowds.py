@@ -13,7 +13,6 @@ from scipy.spatial import cKDTree
 
 from ..arrays import Floats, Ints, ragged
 from ..errors import InputError
-from ..geodata.route import Route
 from ..geodata.vicinity import Vicinity
 from ..hazards.outcomes import Exposure
 from ..people.population import Population
@@ -22,8 +21,7 @@ from ..people.roads import queue_of
 from ..study.assumption_types import PeopleOccupancyRow
 from ..study.methods import Assumptions
 from ..text import tr
-from .kernels import DAY_AND_NIGHT, Climate
-from .stations import Station, vicinity_of
+from .kernels import DAY_AND_NIGHT, Climate, period_shares
 
 PERIODS = {"weekday_day": "day", "weekday_night": "night", "weekend_day": "day", "weekend_night": "night"}
 _STEPS_AT_ONCE = 32
@@ -33,7 +31,7 @@ Crowd = Mapping[str, Mapping[Exposure, float]]
 
 @dataclass(frozen=True, eq=False)
 class Audience:
-    """Points with people. `owners` index the population's places and, after them, its roads.
+    """Everyone in reach, as points. `owners` index the population's places and, after them, its roads.
 
     Road points come last. Their people depend on where the incident is, so they also carry `lines` (one for each
     road and time of day), their distance `along_m` it, and `queues`: the queue's length, and the people
@@ -51,6 +49,7 @@ class Audience:
     along_m: Floats
     queues: Floats
     road_step_m: float
+    period_shares: Mapping[str, float]
 
     @cached_property
     def tree(self) -> cKDTree:
@@ -110,15 +109,16 @@ def crowd_of(row: Mapping[str, Any], is_resident: bool, assumptions: Assumptions
 def audience_of(
     population: Population,
     receptors: Receptors,
-    route: Route,
-    reach_m: float,
+    vicinity: Vicinity,
     built_up: shapely.Geometry,
     climate: Climate,
     assumptions: Assumptions,
-    stations: Sequence[Station] = (),
 ) -> Audience:
-    """In `built_up`, a road's users are already among the residents, unless it is a major road."""
-    places, vicinity = population.places, vicinity_of(route, reach_m, stations)
+    """The people and road users in a vicinity.
+
+    In `built_up`, a road's users are already among the residents, unless it is a major road.
+    """
+    places = population.places
     keep = vicinity.holds(receptors.points, receptors.distances_m) & (places.people[receptors.places] > 0)
     owners = receptors.places[keep]
     present, position = np.unique(owners, return_inverse=True)
@@ -159,6 +159,7 @@ def audience_of(
         np.tile(along_m, 2),
         np.vstack(queues),
         step_m,
+        period_shares(assumptions),
     )
 
 

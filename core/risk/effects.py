@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import partial
 
 from ..errors import InputError
 from ..hazards.outcomes import Effect
@@ -12,8 +11,9 @@ from ..study.methods import Assumptions
 from ..study.model import Study
 from ..text import tr
 from .field import RiskField
-from .individual import RiskMap, RouteHazards
-from .kernels import exceedance_kernel
+from .kernels import Exceedance
+from .risk_map import RiskMap
+from .route_hazards import RouteHazards
 
 
 def effect_levels(assumptions: Assumptions) -> dict[str, dict[Effect, float]]:
@@ -31,13 +31,13 @@ def effect_levels(assumptions: Assumptions) -> dict[str, dict[Effect, float]]:
     return levels
 
 
-def effect_fields(hazards: RouteHazards, assumptions: Assumptions) -> dict[str, RiskField]:
-    """Those that are to be mapped. None for a hazard with no fire or blast."""
+def effect_fields(field: RiskField, hazards: RouteHazards, assumptions: Assumptions) -> dict[str, RiskField]:
+    """The fields of injury and propagation risk that are to be mapped; none, for a hazard with no fire or blast."""
     if not any(hazard.has_heat_levels for hazard in hazards.every):
         return {}
     limited = {row["effect"] for row in assumptions.criteria.effects}
     return {
-        name: hazards.field_of(partial(exceedance_kernel, levels=levels, climate=hazards.climate))
+        name: field.measuring(Exceedance(levels))
         for name, levels in effect_levels(assumptions).items()
         if assumptions.effects.map or name in limited
     }

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Union
 
 import numpy as np
 
@@ -34,6 +35,48 @@ class Person:
     exposures: Mapping[str, Mapping[Exposure, float]]
 
 
+@dataclass(frozen=True)
+class Exceedance:
+    """Levels of heat and blast. The risk that is wanted is how often any of them is passed."""
+
+    levels: Mapping[Effect, float]
+
+
+Measure = Union[Person, Exceedance]  # What a risk is the risk of.
+
+
+class Kernels:
+    """The kernels of one measure of risk in one climate. Each is worked out once, for all sources that share these."""
+
+    def __init__(self, measure: Measure, climate: Climate) -> None:
+        self.measure, self.climate = measure, climate
+        self._whole: dict[Hazard, Footprint] = {}
+        self._parts: dict[Hazard, dict[tuple[str, str], Footprint]] = {}
+        self._others: dict[str, Kernels] = {}  # By the text of their measure, which cannot be hashed.
+
+    def of(self, hazard: Hazard) -> Footprint:
+        if hazard not in self._whole:
+            self._whole[hazard] = self._made(hazard)
+        return self._whole[hazard]
+
+    def by_outcome(self, hazard: Hazard) -> dict[tuple[str, str], Footprint]:
+        """A kernel for each outcome of each release, by their names."""
+        if hazard not in self._parts:
+            self._parts[hazard] = {names: self._made(part) for names, part in hazard.by_outcome().items()}
+        return self._parts[hazard]
+
+    def measuring(self, measure: Measure) -> Kernels:
+        """The kernels of another measure, in the same climate."""
+        if measure == self.measure:
+            return self
+        return self._others.setdefault(repr(measure), Kernels(measure, self.climate))
+
+    def _made(self, hazard: Hazard) -> Footprint:
+        if isinstance(self.measure, Exceedance):
+            return exceedance_kernel(hazard, self.measure.levels, self.climate)
+        return risk_kernel(hazard, self.measure, self.climate)
+
+
 def period_shares(assumptions: Assumptions) -> dict[str, float]:
     """The share of the year in each of the four periods: weekday_day, weekday_night, weekend_day, weekend_night."""
     hours = assumptions.periods.hours
@@ -43,7 +86,7 @@ def period_shares(assumptions: Assumptions) -> dict[str, float]:
 
 
 def climate_of(rose: Sequence[WindSector] | None, assumptions: Assumptions, north_deg: float = 0.0) -> Climate:
-    """`north_deg` is the bearing of true north on the map's grid."""
+    """The climate of a wind rose, or of an even wind if there is none. `north_deg` is the bearing of true north."""
     shares = period_shares(assumptions)
     return Climate(
         {time: shares[f"weekday_{time}"] + shares[f"weekend_{time}"] for time in DAY_AND_NIGHT},
@@ -82,6 +125,7 @@ def mesh_person(assumptions: Assumptions) -> Person:
 
 
 def risk_kernel(hazard: Hazard, person: Person, climate: Climate) -> Footprint:
+    """The risk per year to a person, from one metre of pipe: the sum of frequency x probability of harm."""
     return _kernel(
         (
             (outcome, time, share, outcome.footprint(person.harm, exposure))

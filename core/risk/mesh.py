@@ -1,30 +1,54 @@
-"""Risk on a mesh: the route convolved with its kernels, one tile at a time, along the corridor only."""
+"""The mesh: risk on square cells, held in tiles that cover only the ground in reach."""
 
 from __future__ import annotations
 
 import io
-import math
+import itertools
 import tempfile
 import threading
 import weakref
-from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Flags, Floats
-from ..errors import InputError
-from ..progress import SILENT, Progress
-from ..text import rounded, tr
 from .convolver import Convolver, Key
-from .field import RiskField
+from .stencil import half_width_cells
 
-MOST_REACH_CELLS = 1500
-MOST_CELLS = 2_000_000_000
 _IN_MEMORY_BYTES = 4_000_000
 
 
+@dataclass(frozen=True, eq=False)
+class Tiling:
+    """How a mesh is cut into tiles. They grow with `reach_m`, the longest reach of any source."""
+
+    cell_m: float
+    reach_m: float
+
+    @property
+    def margin_cells(self) -> int:
+        return half_width_cells(self.reach_m, self.cell_m) + 1
+
+    @property
+    def tile_cells(self) -> int:
+        """The number of cells along a tile's side."""
+        return 256 * int(np.clip(round(self.margin_cells / 128), 1, 6))
+
+    @cached_property
+    def convolver(self) -> Convolver:
+        """For the sources that convolve. They share it, so that like kernels are transformed once."""
+        return Convolver(self.cell_m, self.tile_cells, self.margin_cells)
+
+    def keys_near(self, bounds: Floats, reaches_m: Floats) -> list[Key]:
+        """The tiles within a reach of each of some boxes, which are rows of west, south, east and north."""
+        bounds = bounds + (reaches_m[:, None] + 2 * self.cell_m) * (-1, -1, 1, 1)
+        spans = np.unique(np.floor(bounds / (self.tile_cells * self.cell_m)).astype(int), axis=0).tolist()
+        return sorted({key for w, s, e, n in spans for key in itertools.product(range(w, e + 1), range(s, n + 1))})
+
+
 class Mesh:
-    """Each cell holds the mean risk per year over its square. Tiles are indexed [north, east].
+    """The mean risk per year over each cell. Tiles are indexed [north, east].
 
     Tiles are kept in a temporary file, so memory does not grow with the route.
     """
@@ -39,14 +63,15 @@ class Mesh:
         weakref.finalize(self, self._file.close)
 
     def add(self, key: Key, values: Floats) -> None:
+        """Add one source's risk to a tile."""
+        values = values + self.tile(key) if key in self._offsets else values
         with self._lock:
-            self._file.seek(0, io.SEEK_END)
-            self._offsets[key] = self._file.tell()
+            self._file.seek(self._offsets.setdefault(key, self._file.seek(0, io.SEEK_END)))
             self._file.write(np.ascontiguousarray(values, dtype=np.float32).data)
         self.highest[key] = float(values.max())
 
     def tile(self, key: Key) -> Floats:
-        """Zeros, where the hazard does not reach."""
+        """One tile's cells, which are zero where no source reaches."""
         shape = (self.tile_cells, self.tile_cells)
         if key not in self._offsets:
             return np.zeros(shape, dtype=np.float32)
@@ -87,45 +112,3 @@ class Mesh:
         for chosen in filter(len, np.split(order, firsts)):
             found[:, chosen] = self.with_rim((keys[chosen[0], 0], keys[chosen[0], 1])).take(index[chosen] + steps)
         return found
-
-
-def check_size(fields: Sequence[RiskField], cell_m: float) -> None:
-    """Refuse a mesh that would not fit, and suggest one that would suit every field of the route."""
-    length_m, reach_m = fields[0].route.length_m, max(field.longest_reach_m for field in fields)
-    area_m2 = (length_m + 2 * reach_m) * 2 * (max(field.reach_m for field in fields) + 128 * cell_m)
-    least_m = max(reach_m / MOST_REACH_CELLS, math.sqrt(area_m2 / MOST_CELLS))
-    if cell_m < least_m:
-        fitting = next(
-            size * 10**power for power in range(6) for size in (1, 2, 5) if size * 10**power >= 1.5 * least_m
-        )
-        raise InputError(
-            tr(
-                "A {cell:g} m mesh is too fine for {length} km of route and a hazard that reaches {reach} m. "
-                "Set the mesh to {fitting} m or more."
-            ).format(cell=cell_m, length=rounded(length_m / 1000), reach=rounded(reach_m), fitting=fitting)
-        )
-
-
-def compute_mesh(field: RiskField, cell_m: float, progress: Progress = SILENT) -> Mesh:
-    check_size([field], cell_m)
-    convolver = Convolver(field, cell_m)
-    mesh = Mesh(cell_m, convolver.tile_cells)
-    for key in progress.over(convolver.keys() if field.longest_reach_m else []):
-        values = convolver.tile(key)
-        if values.any():
-            mesh.add(key, values)
-    return mesh
-
-
-def peak_of(field: RiskField, mesh: Mesh) -> tuple[float, Floats]:
-    """The highest risk, and where. Cells blur a narrow ridge, so the likely places are integrated exactly."""
-    route = field.route
-    along = route.points_at(np.linspace(0, route.length_m, math.ceil(route.length_m / max(mesh.cell_m, 10.0)) + 1))
-    middles = route.points_at(np.array([(section.from_m + section.to_m) / 2 for section in route.sections]))
-    places = [along[np.argsort(mesh.at(along))[-50:]], middles, field.source_points]
-    for key in sorted(mesh.highest, key=lambda key: mesh.highest[key])[-5:]:
-        row, column = np.unravel_index(mesh.tile(key).argmax(), (mesh.tile_cells, mesh.tile_cells))
-        places.append((np.array([key]) * mesh.tile_cells + (column, row) + 0.5) * mesh.cell_m)
-    points = np.vstack(places)
-    risks = field.at(points)
-    return max(float(risks.max()), *mesh.highest.values(), 0.0), points[risks.argmax()]

@@ -14,23 +14,18 @@ from ..geodata.features import POINTS, POLYGONS, Features, parts_of
 from ..geodata.reader import read_beside
 from ..geodata.route import Route
 from ..geodata.route_reader import read_route
-from ..geodata.vicinity import Vicinity
 from ..hazards.conditions import Conditions
-from ..people.population import Population, check_layers, read_population
+from ..people.population import Population, check_layers
 from ..people.stated import Stated, doubt_unreadable, read_stated
 from ..progress import Listener, Progress
 from ..risk.field import RiskField
-from ..risk.individual import RouteHazards
-from ..risk.kernels import mesh_person
-from ..risk.stations import vicinity_of
+from ..risk.route_hazards import RouteHazards
 from ..study.layers import ProposalLayer
-from ..study.methods import Assumptions
 from ..study.model import Study
 from ..study.parameters import parameters_of
 from ..text import rounded, tr
-from .codes import farthest_code_distance_m
-from .developments import fill_unpeopled_drawings
 from .gaps import Gap, Reach, gaps_of
+from .route_model import RouteModel
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,36 +48,24 @@ class Audit:
 
 def audit_study(study: Study, progress: Listener | None = None) -> Audit:
     """Read and audit a study's data, without screening its route. Raises InputError."""
-    bar, conditions = Progress(progress), Conditions.of(study)
-    assumptions = conditions.assumptions
-    bar.part(0.0, 0.05, tr("Reading the route"))
-    route = read_route(study, assumptions.route.join_m)
-    check_layers(study, route, assumptions)
-    hazards = RouteHazards.of(route, conditions, bar.part(0.05, 0.5, tr("Modelling the releases")))
-    reach_m = vicinity_in_question(hazards, assumptions).farthest_m
-    population = read_population(study, route, reach_m, assumptions, bar.part(0.5, 0.9, tr("Reading people")))
-    population, field = fill_unpeopled_drawings(population, assumptions), hazards.field(mesh_person(assumptions))
-    return audit_of(study, assumptions, hazards, field, population, read_proposals(study, route))
+    step, conditions = Progress(progress).in_steps(3), Conditions.of(study)
+    step(tr("Reading the route"))
+    route = read_route(study, conditions.assumptions.route.join_m)
+    check_layers(study, route, conditions.assumptions)
+    hazards = RouteHazards.of(route, conditions, step(tr("Modelling the releases")))
+    model = RouteModel.on_level_ground(study, conditions.assumptions, hazards)
+    return audit_of(model, model.read_people(step(tr("Reading people"))), read_proposals(study, route))
 
 
-def audit_of(
-    study: Study,
-    assumptions: Assumptions,
-    hazards: RouteHazards,
-    field: RiskField,
-    population: Population,
-    proposals: Sequence[Features],
-) -> Audit:
+def audit_of(model: RouteModel, population: Population, proposals: Sequence[Features]) -> Audit:
     """The audit of data that have been read."""
+    study, hazards, field = model.study, model.hazards, model.field
     others = [*dict.fromkeys(station.reading for station in hazards.stations), *(each.reading for each in proposals)]
     readings = [hazards.route.reading, *population.readings, *others]
     doubts = [*(doubt for reading in readings for doubt in reading.doubts), *population.shared_doubts]
-    telling_m = telling_reach_m(hazards, field, assumptions)
-    reach = Reach(
-        field, max(vicinity_in_question(hazards, assumptions).reach_m, telling_m), telling_m, hazards.stations
-    )
+    reach = Reach(field, max(model.vicinity.reach_m, model.main_reach_m), model.main_reach_m, hazards.stations)
     ground = reach.ground()
-    uncovered = list(_doubt_uncovered(study, ground, population, telling_m))
+    uncovered = list(_doubt_uncovered(study, ground, population, model.main_reach_m))
     gaps = gaps_of([*_doubt_absent(study, hazards, field), *uncovered, *doubts], reach, ground)
     reached = {doubt for gap in gaps for doubt in gap.doubts}
     remarks = [*(note for reading in readings for note in reading.notes), *population.notes]
@@ -91,22 +74,6 @@ def audit_of(
         for doubt in (*uncovered, *doubts)
     ]
     return Audit(hazards.route, readings, gaps, list(dict.fromkeys(remarks)))
-
-
-def vicinity_in_question(hazards: RouteHazards, assumptions: Assumptions) -> Vicinity:
-    """The ground on which anyone can be harmed, or is counted by a code."""
-    reach_m = max(hazards.reach_m, farthest_code_distance_m(hazards, assumptions))
-    return vicinity_of(hazards.route, reach_m, hazards.stations)
-
-
-def telling_reach_m(hazards: RouteHazards, field: RiskField, assumptions: Assumptions) -> float:
-    """The distance that holds nearly all the risk, and the codes' corridors."""
-    reaches = [1.0, farthest_code_distance_m(hazards, assumptions)]
-    for transect in field.transects:
-        distances, risks = transect.distances_m, transect.risks_per_yr
-        within = np.append(0, np.cumsum(np.diff(distances) * (risks[1:] + risks[:-1]) / 2))
-        reaches.append(distances[np.searchsorted(within, within[-1] * assumptions.people.covered_share)])
-    return float(max(reaches))
 
 
 def read_proposals(study: Study, route: Route) -> list[Features]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..hazards.outcomes import Effect, Hazard
 from ..physics.co2.properties import CRITICAL_K, CRITICAL_PA, saturation_pressure_pa
-from ..risk.individual import RouteHazards
+from ..risk.route_hazards import RouteHazards
 from ..risk.transect import Transect
 from ..study.methods import Assumptions
 from ..study.pipe import Pipe

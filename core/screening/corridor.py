@@ -29,11 +29,11 @@ class Corridor:
 
     @classmethod
     def of(cls, results: Results, widths_m: Floats, among: Flags | bool = True) -> Corridor:
-        """`widths_m` is the distance each side, for each kind of pipe. `among` marks the receptors that matter."""
+        """Find who is in a corridor that is `widths_m` each side of each step. `among` marks those who matter."""
         steps, receptors = results.steps, results.receptors
         near = np.flatnonzero(among & (results.edge_distances_m <= widths_m.max()))
         nearest = steps.at(receptors.chainages_m)
-        inside = among & (results.edge_distances_m <= widths_m[steps.kinds[nearest]])
+        inside = among & (results.edge_distances_m <= widths_m[nearest])
         found = [(np.flatnonzero(inside), nearest[inside])]
         # Each step stands as its chord, for the passes other than the nearest.
         starts, ends = (steps.route.points_at(edges) for edges in (steps.edges_m[:-1] + 1e-4, steps.edges_m[1:] - 1e-4))
@@ -49,7 +49,7 @@ class Corridor:
             point = part[point]
             gaps = chords.project(receptors.points[point], step)[0]
             gaps -= np.minimum(receptors.distances_m[point] - results.edge_distances_m[point], STEP_M / 2)
-            point, step, gaps = (column[gaps <= widths_m[steps.kinds[step]]] for column in (point, step, gaps))
+            point, step, gaps = (column[gaps <= widths_m[step]] for column in (point, step, gaps))
             if len(point):
                 is_new = np.append(
                     True, (np.diff(point) != 0) | (np.diff(step) != 1) | (np.diff(steps.runs[step]) != 0)

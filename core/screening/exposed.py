@@ -7,9 +7,9 @@ import shapely
 
 from ..arrays import Flags, Floats, Ints
 from ..geodata.route import pairs_within
-from ..risk.field import ROUGH_SPACING, RiskField
-from ..risk.individual import RiskMap
+from ..risk.field import RiskField
 from ..risk.mesh import Mesh
+from ..risk.risk_map import RiskMap
 from .findings import GROUPING_M
 from .results import Results
 
@@ -35,9 +35,9 @@ def highest_risks(results: Results, chosen: Flags, field: RiskField, bound: Risk
     kept = ((on_mesh >= floor) & (on_mesh > 0)) | is_blurred
     owners, points, values = owners[kept], points[kept], on_mesh[kept]
     # Where it slopes gently, a mesh of this very risk is as good as a rough integral. A station can hide in one cell.
-    is_rough = is_blurred[kept] | (bool(field.sources) or not field.has_line_of(bound.field))
+    is_rough = is_blurred[kept] | (bool(field.stations) or not field.has_line_of(bound.field))
     is_rough[~is_rough] = ~bound.mesh.is_level_at(points[~is_rough], _GENTLE)
-    values[is_rough] = field.at(points[is_rough], ROUGH_SPACING)
+    values[is_rough] = field.at(points[is_rough], rough=True)
     # The highest in each stretch may be quoted, and the rest matter only where they could change its verdict.
     stretches = np.unique(results.nearest.chainages_m[owners] // GROUPING_M, return_inverse=True)[1]
     highest = _highest_of(stretches, values)
@@ -53,9 +53,9 @@ def highest_risks(results: Results, chosen: Flags, field: RiskField, bound: Risk
 
 def facing_stations(results: Results, chosen: Flags, field: RiskField) -> tuple[Ints, Ints, Floats]:
     """Pairs of a station and a chosen place near it, with the place's point that is nearest to the station."""
-    own = np.flatnonzero(chosen & bool(field.sources))
-    shapes, centres = results.places.shapes[results.in_reach[own]], shapely.points(field.source_points)
-    reach_m = max((source.kernel.reach_m for source in field.sources), default=0.0)
+    own = np.flatnonzero(chosen & bool(field.stations))
+    shapes, centres = results.places.shapes[results.in_reach[own]], shapely.points(field.station_points)
+    reach_m = field.station_reaches_m.max(initial=0.0)
     station, place = pairs_within(shapely.STRtree(shapes), centres, reach_m)
     return station, own[place], shapely.get_coordinates(shapely.shortest_line(shapes[place], centres[station]))[::2]
 

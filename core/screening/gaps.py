@@ -49,17 +49,13 @@ class Reach:
     """How far from the route and its stations a doubt matters.
 
     A doubt about a feature matters out to `whole_m`, the farthest harm. Ground with no data matters out to
-    `telling_m`, which holds nearly all the risk, since a long faint tail would outrun any data.
+    `main_m`, which holds nearly all the risk, since a long faint tail would outrun any data.
     """
 
     field: RiskField
     whole_m: float
-    telling_m: float
+    main_m: float
     stations: Sequence[Station]
-
-    @property
-    def station_reaches_m(self) -> Floats:
-        return np.array([source.kernel.reach_m for source in self.field.sources])
 
     @property
     def station_chainages_m(self) -> Floats:
@@ -67,7 +63,7 @@ class Reach:
 
     def ground(self) -> shapely.Geometry:
         """That for which there must be data."""
-        return self.field.ground_within([self.telling_m] * len(self.field.route.pipes), self.station_reaches_m)
+        return self.field.ground_within([self.main_m] * len(self.field.route.pipes), self.field.station_reaches_m)
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,19 +96,19 @@ def gaps_of(doubts: Sequence[Doubt], reach: Reach, ground: shapely.Geometry) -> 
 
 def _reached(doubt: Doubt, reach: Reach, ground: shapely.Geometry) -> _Reached:
     route, shapes = reach.field.route, doubt.shapes.copy()
-    limit_m = 0.01 if doubt.subject == ROUTE else reach.telling_m if doubt.is_about_ground else reach.whole_m
+    limit_m = 0.01 if doubt.subject == ROUTE else reach.main_m if doubt.is_about_ground else reach.whole_m
     middles, radii_m = enclosing_circles(shapes)
     distances_m, chainages_m = route.locate(middles)
     unsure = (distances_m - radii_m <= limit_m) & ((distances_m > limit_m) | (radii_m > _SMALL_M))
     nearest = route.nearest(shapes[unsure])
     distances_m[unsure], chainages_m[unsure] = nearest.distances_m, nearest.chainages_m
     by_line = distances_m <= limit_m
-    stretches = _beside(shapes[by_line], reach, min(limit_m, reach.telling_m))
-    marks_m = np.unique(np.round(chainages_m[by_line & (distances_m > reach.telling_m)], -1))
+    stretches = _beside(shapes[by_line], reach, min(limit_m, reach.main_m))
+    marks_m = np.unique(np.round(chainages_m[by_line & (distances_m > reach.main_m)], -1))
 
-    stations = shapely.points(reach.field.source_points)
-    station, shape = pairs_within(shapely.STRtree(shapes), stations, reach.station_reaches_m.max(initial=0.0))
-    is_near = shapely.distance(stations[station], shapes[shape]) < reach.station_reaches_m[station]
+    stations = shapely.points(reach.field.station_points)
+    station, shape = pairs_within(shapely.STRtree(shapes), stations, reach.field.station_reaches_m.max(initial=0.0))
+    is_near = shapely.distance(stations[station], shapes[shape]) < reach.field.station_reaches_m[station]
     station, shape = station[is_near], shape[is_near]
     chainages_m[shape] = np.where(by_line[shape], chainages_m[shape], reach.station_chainages_m[station])
     marks_m = np.append(marks_m, reach.station_chainages_m[np.unique(station)])
@@ -121,7 +117,7 @@ def _reached(doubt: Doubt, reach: Reach, ground: shapely.Geometry) -> _Reached:
     indices = np.union1d(np.flatnonzero(by_line), shape)
     shapes = shapes[indices]
     if doubt.is_about_ground:
-        is_large = radii_m[indices] > reach.telling_m
+        is_large = radii_m[indices] > reach.main_m
         shapes[is_large] = shapely.intersection(shapes[is_large], ground)
     return _Reached(doubt, indices, shapes, chainages_m[indices], stretches, [reach.stations[n] for n in set(station)])
 
@@ -152,7 +148,7 @@ def _along_route(found: Sequence[_Reached], reach: Reach) -> Iterator[Gap]:
     route = reach.field.route
     trees = [shapely.STRtree(each.shapes) for each in found]
     for start, end in route.merged((stretch for each in found for stretch in each.stretches), GROUPING_M):
-        beside = shapely.simplify(route.line_of((start, end)), 5.0).buffer(1.02 * reach.telling_m + _SMALL_M)
+        beside = shapely.simplify(route.line_of((start, end)), 5.0).buffer(1.02 * reach.main_m + _SMALL_M)
         problems, doubts, shapes = [], [], []
         for each, tree in zip(found, trees):
             own = np.flatnonzero((start <= each.chainages_m) & (each.chainages_m <= end))

@@ -15,8 +15,8 @@ from ..hazards.conditions import Conditions
 from ..people.places import BUILDING
 from ..people.population import read_population
 from ..progress import SILENT, Progress
-from ..risk.individual import RouteHazards
 from ..risk.kernels import mesh_person, risk_kernel
+from ..risk.route_hazards import RouteHazards
 from ..risk.transect import transect_of
 from ..study.layers import Snapshot
 from ..study.model import Study
@@ -72,7 +72,9 @@ class LiveScreen:
         self._layer, self._route = study.route, route
         hazards = RouteHazards.of(route, self._conditions, progress.part(0.0, 0.3, tr("Modelling the releases")))
         reading = progress.part(0.3, 0.6, tr("Reading people"))
-        population = read_population(study, route, hazards.reach_m, assumptions, reading)
+        population = read_population(
+            study, route, hazards.field(mesh_person(assumptions)).line.harm_reach_m, assumptions, reading
+        )
         population = fill_unpeopled_drawings(population, assumptions)
         self._matrix, self._climate, self.crs = Matrix.of(assumptions), hazards.climate, route.crs
         self._clearances: dict[Pipe | None, Clearances] = {}

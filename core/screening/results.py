@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import threading
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -18,58 +17,81 @@ from ..people.places import AREA, Places
 from ..people.population import Population
 from ..people.receptors import Receptors
 from ..risk.crowds import Audience, occupancy_rows
-from ..risk.field import RiskField
-from ..risk.individual import RiskMap, RouteHazards
 from ..risk.mesh import Mesh
+from ..risk.risk_map import RiskMap
+from ..risk.route_hazards import RouteHazards
+from ..risk.route_transects import RouteTransects
 from ..risk.societal import Criterion, SocietalRisk, criteria_of
 from ..study.methods import Assumptions
 from ..study.model import Study
 from .audit import Audit
-from .codes import farthest_code_distance_m
-from .developments import SeparationCheck
+from .developments import TYPES, SeparationCheck
 from .findings import GROUPING_M
+from .route_model import RouteModel
 from .separation import Development, Separations
-
-
-def nearest_of(
-    places: Places, receptors: Receptors, hazards: RouteHazards, risk: RiskField, assumptions: Assumptions
-) -> Nearest:
-    """For each place in reach. It is exact wherever a rule could turn on it."""
-    level = assumptions.codes.building_risk_per_yr
-    by_risk_m = max(transect.distance_to(level) for transect in risk.transects)
-    judged_m = max(farthest_code_distance_m(hazards, assumptions), by_risk_m)
-    return hazards.route.nearest_quickly(places.shapes[np.unique(receptors.places)], judged_m)
 
 
 @dataclass(frozen=True, eq=False)
 class Results:
-    """`separations` has an entry for each kind of pipe; `effects`, a map for each named heat and blast level.
+    """Everything that a run has computed, for the rules to read.
 
-    `societal` is the line's alone, by step; `at_stations` has a row for each station.
+    `effects` has a map for each named heat and blast level. `societal` is the line's alone, with a row for each step;
+    `at_stations` has a row for each station.
     """
 
-    study: Study
-    assumptions: Assumptions
-    hazards: RouteHazards
+    model: RouteModel
     risk: RiskMap
     effects: Mapping[str, RiskMap]
     population: Population
     proposals: Sequence[Features]
     audit: Audit
     receptors: Receptors
-    nearest: Nearest
     audience: Audience
-    separations: Sequence[Separations]
     developments: Sequence[Development]
     separation_checks: Sequence[SeparationCheck]
-    steps: Steps
     societal: SocietalRisk
     at_stations: SocietalRisk
-    _lock: threading.Lock = field(default_factory=threading.Lock, init=False, repr=False)
+
+    @property
+    def study(self) -> Study:
+        return self.model.study
+
+    @property
+    def assumptions(self) -> Assumptions:
+        return self.model.assumptions
+
+    @property
+    def hazards(self) -> RouteHazards:
+        return self.model.hazards
 
     @property
     def route(self) -> Route:
-        return self.hazards.route
+        return self.model.route
+
+    @property
+    def steps(self) -> Steps:
+        return self.model.field.steps
+
+    @property
+    def transects(self) -> RouteTransects:
+        return self.model.field.transects
+
+    @property
+    def separations(self) -> Sequence[Separations]:
+        """The separation distances of each of `transects`."""
+        return self.model.separations
+
+    def separations_in(self, stretch: Stretch) -> Separations:
+        """The widest separation distance of each type, anywhere in a stretch."""
+        own = [self.separations[index] for index in self.transects.indices_in(stretch)]
+        return {type_: max(each[type_] for each in own) for type_ in TYPES}
+
+    @cached_property
+    def nearest(self) -> Nearest:
+        """Where each place in reach comes nearest to the route. It is exact wherever a rule could turn on it."""
+        level = self.assumptions.codes.building_risk_per_yr
+        judged_m = max(self.model.code_reach_m, *(transect.distance_to(level) for transect in self.transects))
+        return self.route.nearest_quickly(self.places.shapes[self.in_reach], judged_m)
 
     @property
     def places(self) -> Places:
@@ -81,7 +103,7 @@ class Results:
 
     @property
     def has_people(self) -> bool:
-        """Without population data, no rule about people can pass."""
+        """Whether the study gives population data. Without them, no rule about people can pass."""
         return bool(self.study.population)
 
     @cached_property
@@ -99,7 +121,7 @@ class Results:
 
     @cached_property
     def ratios_by_km(self) -> Floats:
-        """By [criterion, kilometre]."""
+        """The FN curve's highest multiple of each criterion line, by [criterion, kilometre]."""
         return self.societal.ratios(self.kilometres.shares, self.criteria)
 
     @cached_property
@@ -142,10 +164,9 @@ class Results:
         return np.array([rows[name]["land_use"] for name in names], dtype=object)
 
     def on_mesh(self, mesh: Mesh) -> tuple[Floats, Floats]:
-        """At each place's nearest point, and at each receptor."""
-        with self._lock:
-            if mesh not in self._read_meshes:
-                self._read_meshes[mesh] = mesh.at(self.nearest.points), mesh.at(self.receptors.points)
+        """A mesh's values at each place's nearest point, and at each receptor."""
+        if mesh not in self._read_meshes:
+            self._read_meshes[mesh] = mesh.at(self.nearest.points), mesh.at(self.receptors.points)
         return self._read_meshes[mesh]
 
     @cached_property

@@ -53,14 +53,16 @@ def separation_distance_m(transect: Transect, density_per_ha: float, allowed_per
 
 
 def separations_of(transect: Transect, matrix: Matrix, allowed_per_yr: float) -> Separations:
-    return {kind: separation_distance_m(transect, matrix.density_per_ha[kind], allowed_per_yr) for kind in TYPES}
+    """The separation distance of each type of development, beside one transect."""
+    return {type_: separation_distance_m(transect, matrix.density_per_ha[type_], allowed_per_yr) for type_ in TYPES}
 
 
 def meet_route(
     areas: Sequence[Area], route: Route, separations: Sequence[Separations], progress: Progress = SILENT
 ) -> list[Development]:
-    """Number the areas along the route. Each stretch is held to the separation distance of its own pipe.
+    """Number the areas along the route. Each stretch is held to its own separation distance.
 
+    `separations` has an entry for each kind of pipe in `route`, which is cut wherever they change.
     An area's `need_m` is the largest distance that is broken or, if none is, that of the nearest pipe.
     """
     shapes = np.array([area.shape for area in areas], dtype=object)

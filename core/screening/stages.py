@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Callable
 
 import numpy as np
@@ -74,31 +74,35 @@ def stage_developments(results: Results) -> Iterator[Staged]:
     receptor_labels = labels[results.receptors.places]
     order = np.argsort(receptor_labels, kind="stable")
     firsts = np.searchsorted(receptor_labels[order], np.arange(len(results.developments) + 1))
+    on_mesh = results.on_mesh(results.risk.mesh)[1]
 
     def staged(index: int) -> Staged:
         development, own = results.developments[index], order[firsts[index] : firsts[index + 1]]
-        if development.distance_m > results.hazards.reach_m:
+        if development.distance_m > results.risk.field.line.harm_reach_m:
             return Staged(development)
-        return _stage(results, development, column(by_step, index), column(by_km, index), own)
+        return _stage(results, development, column(by_step, index), column(by_km, index), own, on_mesh[own])
 
     return in_threads(staged, range(len(results.developments)))
 
 
-def _stage(results: Results, development: Development, own_by_step: Floats, own_by_km: Floats, own: Ints) -> Staged:
+def _stage(
+    results: Results, development: Development, own_by_step: Floats, own_by_km: Floats, own: Ints, on_mesh: Floats
+) -> Staged:
+    """Stage one development. `own` are its receptors, and `on_mesh` the mapped risk at each."""
     assumptions, receptors, route = results.assumptions, results.receptors, results.route
     limit, share = assumptions.criteria.ev_per_km_yr, assumptions.developments.ev_share_per_yr
     people, distances = results.places.people[receptors.places[own]] * receptors.shares[own], receptors.distances_m[own]
-    highest_from = _straight_risk(results, development)
+    highest_from, reach_m = _straight_risk(results, development), results.risk.field.line.harm_reach_m
 
     outline_m = route.distances_m(shapely.get_coordinates(development.area.shape)).max()
-    far_m = max(min(distances.max(initial=outline_m), results.hazards.reach_m), development.distance_m + 1.0)
+    far_m = max(min(distances.max(initial=outline_m), reach_m), development.distance_m + 1.0)
     edges = np.linspace(development.distance_m, far_m, int(assumptions.developments.strips) + 1)
-    reached = distances <= results.hazards.reach_m
+    reached = distances <= reach_m
     in_strips = np.histogram(np.clip(distances[reached], edges[0], edges[-1]), edges, weights=people[reached])[0]
     risks = highest_from(edges[:-1])
     bound, by_strips = development.area.people * float(risks[0]), float(in_strips @ risks)
 
-    mapped = float(np.sum(people * _line_risks(results, own)))
+    mapped = float(np.sum(people * _line_risks(results, own, on_mesh)))
     # The mesh blurs the risk by a cell, which is not to be taken for a bend.
     straight = float(np.sum(people * highest_from(np.maximum(distances - results.risk.mesh.cell_m, 0))))
     ratio = mapped / straight if straight > 0 else 1.0
@@ -137,23 +141,22 @@ def _stage(results: Results, development: Development, own_by_step: Floats, own_
     return Staged(development, stage, bound, by_strips, full, total, ratio, is_curled, stretches, strips, passages)
 
 
-def _line_risks(results: Results, receptors: Ints) -> Floats:
+def _line_risks(results: Results, receptors: Ints, on_mesh: Floats) -> Floats:
     """The mapped risk without the stations'."""
     field, points = results.risk.field, results.receptors.points[receptors]
-    risks = results.on_mesh(results.risk.mesh)[1][receptors]
-    if field.sources:
-        margin_m = max(source.kernel.reach_m for source in field.sources) + 3 * results.risk.mesh.cell_m
-        mixed = cKDTree(field.source_points).query(points)[0] < margin_m
-        risks[mixed] = replace(field, sources=()).at(points[mixed])
+    risks = on_mesh.copy()
+    if field.stations:
+        margin_m = field.station_reaches_m.max() + 3 * results.risk.mesh.cell_m
+        mixed = cKDTree(field.station_points).query(points)[0] < margin_m
+        risks[mixed] = field.line.risk_at(points[mixed])
     return risks
 
 
 def _straight_risk(results: Results, development: Development) -> Callable[[Floats], Floats]:
-    """The highest straight-pipe risk at or beyond each distance, from any kind of pipe that reaches the area."""
-    route, shape = results.route, development.area.shape
-    gaps = route.gaps_by_kind(shape, results.hazards.reach_m) if len(route.pipes) > 1 else {}
+    """The highest straight-pipe risk at or beyond each distance, from any part of the line that reaches the area."""
+    transects, reach_m = results.transects, results.risk.field.line.harm_reach_m
+    gaps = transects.route.gaps_by_kind(development.area.shape, reach_m) if len(transects.distinct) > 1 else {}
     gaps = gaps or {0: development.distance_m}
-    transects = results.risk.field.transects
     return lambda distances: np.max(
         [transects[kind].highest_from(np.maximum(distances, gap)) for kind, gap in gaps.items()], axis=0
     )

@@ -17,10 +17,11 @@ from routerisk.core.hazards.conditions import Conditions
 from routerisk.core.hazards.outcomes import Harm
 from routerisk.core.people.population import read_population
 from routerisk.core.people.receptors import spread
+from routerisk.core.progress import SILENT
 from routerisk.core.risk.crowds import audience_of
-from routerisk.core.risk.individual import RouteHazards
 from routerisk.core.risk.kernels import resident
-from routerisk.core.risk.societal import criteria_of, societal_risk
+from routerisk.core.risk.route_hazards import RouteHazards
+from routerisk.core.risk.societal import criteria_of
 from routerisk.core.study.files import load_study
 
 PIPE = {"fluid": "co2", "diameter_mm": 610, "wall_mm": 19.1, "pressure_barg": 135}
@@ -37,24 +38,24 @@ def main():
         conditions = Conditions.of(study)
         assumptions, route = conditions.assumptions, read_route(study, 0.1)
         hazards = RouteHazards.of(route, conditions)
-        population = read_population(study, route, hazards.reach_m, assumptions)
+        field = hazards.field(resident(Harm.CASUALTY, assumptions))
+        vicinity = Vicinity(route, field.line.harm_reach_m)
+        population = read_population(study, route, vicinity.reach_m, assumptions)
 
     start = time.process_time()
-    receptors, steps = spread(population.places, Vicinity(route, hazards.reach_m)), Steps.along(route)
-    audience = audience_of(
-        population, receptors, route, hazards.reach_m, shapely.Polygon(), hazards.climate, assumptions
-    )
-    risk = societal_risk(hazards, audience, steps, assumptions)
+    receptors, steps = spread(population.places, vicinity), Steps.along(route)
+    audience = audience_of(population, receptors, vicinity, shapely.Polygon(), hazards.climate, assumptions)
+    risk = field.line.casualties(audience, steps, SILENT)
     ratios = risk.ratios(
         Windows.of_length(steps, 1000).shares, criteria_of(assumptions, "criteria.fn_lines", "per_km_yr")
     )
     taken_s = time.process_time() - start
 
     # Every twentieth point is enough to check the sum of people times their own risk.
-    own = hazards.field(resident(Harm.CASUALTY, assumptions)).at(audience.points[::20]) @ audience.people[::20]
+    own = field.at(audience.points[::20]) @ audience.people[::20]
     error = np.abs(risk.owner_totals[audience.owners[::20]].sum() / own - 1)
     print(
-        f"{km:g} km of CO2 line, reaching {hazards.reach_m:.0f} m and {len(audience.points):,} buildings; "
+        f"{km:g} km of CO2 line, reaching {vicinity.reach_m:.0f} m and {len(audience.points):,} buildings; "
         f"{ratios.shape[1]} FN curves."
     )
     return judged(

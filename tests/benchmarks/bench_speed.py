@@ -16,9 +16,9 @@ from scipy.spatial import cKDTree
 
 from routerisk.core.geodata.route_reader import read_route
 from routerisk.core.hazards.conditions import Conditions
-from routerisk.core.risk.individual import RouteHazards
 from routerisk.core.risk.kernels import mesh_person
-from routerisk.core.risk.mesh import compute_mesh
+from routerisk.core.risk.risk_map import compute_mesh
+from routerisk.core.risk.route_hazards import RouteHazards
 from routerisk.core.study.files import load_study
 
 CELL_M = STEP_M = 10.0

@@ -97,7 +97,7 @@ def test_the_plan_is_within_five_percent_of_the_exhaustive_optimum(site, people,
     risks, casualties = [], []
     for wall in (11, 14.2, 20):
         results = site.set(pipe={**IGB, "wall_mm": wall}).assess().results
-        kernel = results.hazards.field(mesh_person(results.assumptions)).kernels[0]
+        kernel = results.hazards.field(mesh_person(results.assumptions)).line.kernels_at(np.zeros(1))[0]
         by_metre = kernel.at(homes[:, :1] - (np.arange(500) + 0.5), homes[:, 1:] + np.zeros(500))
         risks.append(by_metre.reshape(3, 10, 50).sum(axis=2).T)
         casualties.append(results.societal.by_step)

@@ -45,7 +45,7 @@ def ground_of(site):
     study = site.study()
     results, settings = assess(study).results, design_of(study).reroute
     task, obstacles = Task.of(results.route, settings, []), Obstacles.read(settings.no_go, results.route, [])
-    area, _ = task.search_area(settings, results.hazards.reach_m, obstacles)
+    area, _ = task.search_area(settings, results.risk.field.line.harm_reach_m, obstacles)
     return survey(results, task, area, obstacles, settings, [], SILENT), task, settings, results
 
 

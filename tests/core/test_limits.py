@@ -9,7 +9,7 @@ from routerisk.core import assess as steps
 from routerisk.core.errors import InputError
 from routerisk.core.geodata import vector_files
 from routerisk.core.hazards.co2 import model as co2
-from routerisk.core.risk import individual, mesh
+from routerisk.core.risk import risk_map, route_hazards
 
 CO2 = {"fluid": "co2", "diameter_mm": 610, "wall_mm": 19.1, "pressure_barg": 135}
 
@@ -22,7 +22,7 @@ def calls_to(monkeypatch, module, name):
 
 
 def test_too_fine_a_mesh_is_refused_once_the_largest_pipe_is_modelled(site, monkeypatch):
-    modelled = calls_to(monkeypatch, individual, "hazard_of")
+    modelled = calls_to(monkeypatch, route_hazards, "hazard_of")
     lines = [line((0, 100 * n), (500, 100 * n)) for n in range(3)]
     site.route(*lines, fields={"diameter_mm": "size"}, size=[300, 900, 500])
     site.scenarios({"name": "far", "frequency_per_km_yr": 1e-5, "harm": [[0, 1], [4000, 0]]})
@@ -43,7 +43,7 @@ def test_a_mesh_that_suits_only_the_main_map_is_refused_before_that_is_made(site
     results = site.set(hazard=None, pipe=GAS, method="greece", mesh_m=20).assess().results
     main_m, injury_m = results.risk.field.reach_m, results.effects["injury"].field.reach_m
     assert main_m < injury_m
-    monkeypatch.setattr(mesh, "MOST_REACH_CELLS", (main_m + injury_m) / 2 / 20)
+    monkeypatch.setattr(risk_map, "MOST_REACH_CELLS", (main_m + injury_m) / 2 / 20)
     meshed = calls_to(monkeypatch, steps.RiskMap, "of")
     with pytest.raises(InputError, match="too fine"):
         site.assess()
@@ -82,7 +82,7 @@ def a_fine_raster(site, _):
     ],
 )
 def test_a_layer_is_refused_before_any_release_is_modelled(site, monkeypatch, give, words):
-    modelled = calls_to(monkeypatch, individual, "hazard_of")
+    modelled = calls_to(monkeypatch, route_hazards, "hazard_of")
     give(site, monkeypatch)
     with pytest.raises(InputError, match=words):
         site.assess()

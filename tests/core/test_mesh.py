@@ -1,5 +1,7 @@
 """The mesh and its contours against the exact answer for a disc: f times the length of pipe within R."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 import shapely
@@ -9,7 +11,8 @@ from routerisk.core.errors import InputError
 from routerisk.core.hazards.footprint import Footprint, weighted_sum
 from routerisk.core.risk.contours import areas_above, bands
 from routerisk.core.risk.field import RiskField
-from routerisk.core.risk.mesh import compute_mesh, peak_of
+from routerisk.core.risk.level_ground import LevelGroundLine
+from routerisk.core.risk.risk_map import compute_mesh, peak_of
 
 RADIUS, RATE, CELL = 200.0, 1e-8, 10.0
 ROUTES = {
@@ -21,8 +24,13 @@ ROUTES = {
 }
 
 
+def field_with(route, kernels):
+    """Each kind of pipe's kernel is given, in place of a hazard that would make it."""
+    return RiskField(LevelGroundLine(route, kernels, SimpleNamespace(of=lambda kernel: kernel)))
+
+
 def field_of(site, shape, kernel=None):
-    return RiskField(site.route(shape).read_route()[0], (kernel or Footprint.disc(RADIUS, RATE),))
+    return field_with(site.route(shape).read_route()[0], (kernel or Footprint.disc(RADIUS, RATE),))
 
 
 def cells_of(mesh):
@@ -89,7 +97,7 @@ def test_kernel_changes_with_the_pipe(site):
     site.route(*legs, fields={"wall_mm": "wall"}, wall=[6, 9]).set(
         pipe={"fluid": "co2", "diameter_mm": 457, "pressure_barg": 64}
     )
-    field = RiskField(site.read_route()[0], (Footprint.disc(RADIUS, 3 * RATE), Footprint.disc(RADIUS, RATE)))
+    field = field_with(site.read_route()[0], (Footprint.disc(RADIUS, 3 * RATE), Footprint.disc(RADIUS, RATE)))
     points, values = cells_of(compute_mesh(field, CELL))
     points, values = points[values > 0], values[values > 0]
     keep = away_from_rims(line((0, 0), (1500, 400), (3000, 800)), points)
@@ -147,7 +155,7 @@ def test_every_cell_of_a_tangle_agrees_with_the_integral(site, seed, reach):
     random = np.random.default_rng(seed)
     starts = random.uniform(0, 9000, (8, 2))
     site.route(*(line(start, start + random.normal(0, 700, 2)) for start in starts))
-    field = RiskField(site.read_route()[0], (Footprint.radial([0, reach / 2, reach], [RATE, RATE / 2, 0]),))
+    field = field_with(site.read_route()[0], (Footprint.radial([0, reach / 2, reach], [RATE, RATE / 2, 0]),))
     points, values = cells_of(compute_mesh(field, CELL))
     length_m = field.route.length_m
     assert values.sum() * CELL**2 == pytest.approx(length_m * RATE * np.pi * reach**2 / 3, rel=1e-3)

@@ -43,6 +43,6 @@ def test_profile_finds_a_peak_narrower_than_its_spacing(site):
 def test_causes_of_a_real_model_add_to_the_mesh(site):
     results = site.set(method="nsw", hazard=None, pipe=GAS).assess().results
     point = ORIGIN + np.array([2005, 165])  # Past the rims of the holes, where a cell's mean is its centre's risk.
-    found = Probe(results.hazards, results.assumptions).at(*point)
+    found = Probe(results.risk.field).at(*point)
     assert {cause.release for cause in found.causes} >= {"rupture"}
     assert found.per_yr == pytest.approx(results.risk.mesh.at(point[None])[0], rel=0.01)

@@ -9,8 +9,8 @@ from screens import DAY, at_least, complete, covered, points, rose, row_of, rows
 from routerisk.core.geodata.route_reader import read_route
 from routerisk.core.hazards.conditions import Conditions
 from routerisk.core.hazards.outcomes import Harm
-from routerisk.core.risk.individual import RouteHazards
 from routerisk.core.risk.kernels import resident
+from routerisk.core.risk.route_hazards import RouteHazards
 
 EV = "expected_casualties_per_yr"
 

@@ -39,7 +39,7 @@ def test_a_line_and_a_station_add(site):
     assert summary["worst_km"][EV] == pytest.approx(10 * chord_risk(120), rel=0.01)
     assert summary["stations"][0]["fn"] == [pytest.approx([50, 2e-6])]
 
-    found = Probe(results.hazards, results.assumptions).at(*ORIGIN + spots[0])
+    found = Probe(results.risk.field).at(*ORIGIN + spots[0])
     assert [(cause.station, cause.per_yr) for cause in found.causes] == [
         ("", pytest.approx(chord_risk(125), rel=1e-3)),
         ("S1 (Plant)", pytest.approx(2e-6)),
@@ -183,8 +183,9 @@ def test_a_co2_station_is_the_line_s_own_jet_at_one_point(site):
     hole = {"name": "hole", "hole_mm": 50, "frequency_per_km_yr": 1e-6, "source": "jet"}
     site.set(hazard=None, pipe=pipe, releases=[hole], weather=[{"stability": "D", "wind_m_s": 5}], mesh_m=50)
     field = add_station(site, preset="block_valve").assess().results.risk.field
-    assert field.sources[0].kernel.area_integral == pytest.approx(field.kernels[0].area_integral)
-    assert field.kernels[0].area_integral > 0
+    (of_line,), (station,) = field.line.kernels_at(np.zeros(1)), field.stations
+    assert station.kernels.of(station.station.hazard).area_integral == pytest.approx(of_line.area_integral)
+    assert of_line.area_integral > 0
 
 
 def test_a_scenario_typed_in_two_cases_is_one_scenario(site):

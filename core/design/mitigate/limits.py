@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import Callable
 
 import numpy as np
@@ -12,21 +12,19 @@ import shapely
 from scipy import sparse
 
 from ...arrays import Flags, Floats, Ints
-from ...hazards.footprint import Footprint
-from ...hazards.outcomes import Harm, Hazard
+from ...hazards.outcomes import Harm
 from ...people.places import BUILDING, HOME, SITE
 from ...risk.effects import effect_levels
-from ...risk.field import RiskField
-from ...risk.kernels import Person, exceedance_kernel, mesh_person, risk_kernel
+from ...risk.kernels import Exceedance, Measure, Person, mesh_person
 from ...risk.mesh import Mesh
 from ...risk.societal import SocietalRisk
+from ...risk.source import LineSource
 from ...screening.assessment import Assessment
 from ...screening.findings import FAIL, PASS, REVIEW, Finding
 from ...screening.results import Results
 from ...screening.rules.individual import APPLIES
 
 _RISK_RULES = ("individual_risk", "injury_risk", "societal_ev", "societal_fn")
-_POINTS_AT_ONCE = 200
 # Pipe is offered measures if it brings at least this share of a limit to a place that is over it.
 _MATERIAL = 1e-4
 
@@ -41,9 +39,9 @@ def is_target(finding: Finding, goal: str) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class Limit:
-    """`values[window, column]` must stay within `allowed[column]`. A window is a share of each step.
+    """One of the method's limits: `values[window, column]` must stay within `allowed[column]`.
 
-    `amounts` gives, by [step, column], what each step adds if its pipe has a hazard and so a societal risk.
+    A window is a share of each step. `amounts` gives, by [step, column], what each step of a line adds.
     `steps` are those that can help.
     """
 
@@ -51,12 +49,12 @@ class Limit:
     windows: sparse.csr_matrix
     values: Floats
     allowed: Floats
-    amounts: Callable[[Hazard, SocietalRisk], sparse.csr_matrix]
+    amounts: Callable[[LineSource, SocietalRisk], sparse.csr_matrix]
     steps: Flags
 
 
 def limits_of(assessment: Assessment, goal: str) -> list[Limit]:
-    """Those that are broken."""
+    """The limits that are broken, and that measures on the pipe can help to keep."""
     results = assessment.results
     broken = {(item.rule, item.subject) for item in assessment.findings if is_target(item, goal)}
     rules = {rule for rule, _ in broken}
@@ -132,24 +130,23 @@ def _sites(results: Results) -> list[Limit]:
 
 
 def _individual(results: Results, broken: set[tuple[str, str]]) -> Iterator[Limit]:
-    assumptions, climate = results.assumptions, results.hazards.climate
+    assumptions = results.assumptions
     mapped = mesh_person(assumptions)
     for rule, key in (("individual_risk", "criteria.individual"), ("injury_risk", "criteria.effects")):
         for row in assumptions[key]:
             if (rule, row["name"]) not in broken:
                 continue
+            measure: Measure
             if rule == "injury_risk":
-                kernel_of = partial(
-                    exceedance_kernel, levels=effect_levels(assumptions)[row["effect"]], climate=climate
-                )
+                measure = Exceedance(effect_levels(assumptions)[row["effect"]])
                 bound = results.effects[row["effect"]].mesh
             else:
-                person = Person(Harm.DEATH if row["harm"] == "death" else mapped.harm, mapped.exposures)
-                kernel_of, bound = partial(risk_kernel, person=person, climate=climate), results.risk.mesh
+                measure = Person(Harm.DEATH if row["harm"] == "death" else mapped.harm, mapped.exposures)
+                bound = results.risk.mesh
             points = _points_of(
                 results, np.isin(results.land_uses, APPLIES.get(row["applies_to"], (row["applies_to"],)))
             )
-            yield _at_points(results, rule, points, np.full(len(points), row["limit_per_yr"]), kernel_of, bound)
+            yield _at_points(results, rule, points, np.full(len(points), row["limit_per_yr"]), measure, bound)
 
 
 def _points_of(results: Results, chosen: Flags) -> Floats:
@@ -159,8 +156,7 @@ def _points_of(results: Results, chosen: Flags) -> Floats:
 
 
 def _on_the_map(results: Results, rule: str, points: Floats, allowed: Floats) -> Limit:
-    kernel_of = partial(risk_kernel, person=mesh_person(results.assumptions), climate=results.hazards.climate)
-    return _at_points(results, rule, points, allowed, kernel_of, results.risk.mesh)
+    return _at_points(results, rule, points, allowed, mesh_person(results.assumptions), results.risk.mesh)
 
 
 def _buildings(results: Results) -> list[Limit]:
@@ -181,62 +177,19 @@ def _proposals(assessment: Assessment) -> list[Limit]:
     return [_on_the_map(results, "planning_advice", points, limits[owners % len(shapes)])]
 
 
-def _at_points(
-    results: Results, rule: str, points: Floats, allowed: Floats, kernel_of: Callable[[Hazard], Footprint], bound: Mesh
-) -> Limit:
-    """`bound` is a mesh of this risk or a higher one, which picks the points that may be over."""
+def _at_points(results: Results, rule: str, points: Floats, allowed: Floats, measure: Measure, bound: Mesh) -> Limit:
+    """A limit on the risk at points. `bound` is a mesh of this risk or a higher one, to pick those that may be over."""
     likely = (bound.at(points) > allowed / 2) | (results.route.distances_m(points) < 3 * bound.cell_m)
     points, allowed = points[likely], allowed[likely]
-    field = results.hazards.field_of(kernel_of)
+    field = results.risk.field.measuring(measure)
     values = field.at(points)
     over = values > 0.95 * allowed
-    sums = _StepSums(results, field, points[over])
-    steps = np.zeros(len(results.steps), dtype=bool)
-    for kind, kernel in enumerate(field.kernels):
-        steps |= (results.steps.kinds == kind) & (sums.of(kernel) @ (1 / allowed[over]) > _MATERIAL)
-    return Limit(
-        rule,
-        _whole_route(results),
-        values[over][None],
-        allowed[over],
-        lambda hazard, _: sums.of(kernel_of(hazard)),
-        steps,
-    )
 
+    def by_step(line: LineSource) -> sparse.csr_matrix:
+        return line.measuring(measure).risk_by_step(points[over], results.steps)
 
-@dataclass(frozen=True, eq=False)
-class _StepSums:
-    """The risk that each step puts on each point."""
-
-    results: Results
-    field: RiskField
-    points: Floats
-
-    @cached_property
-    def _pieces(self) -> tuple[Ints, Ints, Floats, Floats, Floats]:
-        """The field's fine pieces, gathered by tens: that keeps every length, and a tenth of the work."""
-        found = []
-        for start in range(0, len(self.points), _POINTS_AT_ONCE):
-            for pieces in self.field.pieces_near(self.points[start : start + _POINTS_AT_ONCE]):
-                steps = self.results.steps.at(pieces.chainages_m)
-                is_first = np.arange(len(steps)) % 10 == 0
-                is_first[1:] |= (np.diff(steps) != 0) | (np.diff(pieces.points) != 0)
-                firsts = np.flatnonzero(is_first)
-                if len(firsts):
-                    lengths, east, north = (
-                        np.add.reduceat(pieces.lengths_m * each, firsts) for each in (1, pieces.east_m, pieces.north_m)
-                    )
-                    found.append(
-                        (steps[firsts], start + pieces.points[firsts], lengths, east / lengths, north / lengths)
-                    )
-        nothing = (np.zeros(0, int), np.zeros(0, int), np.zeros(0), np.zeros(0), np.zeros(0))
-        steps, points, lengths, east, north = (np.concatenate(column) for column in zip(nothing, *found))
-        return steps, points, lengths, east, north
-
-    def of(self, kernel: Footprint) -> sparse.csr_matrix:
-        steps, points, lengths_m, east_m, north_m = self._pieces
-        shape = (len(self.results.steps), len(self.points))
-        return sparse.csr_matrix((kernel.at(east_m, north_m) * lengths_m, (steps, points)), shape=shape)
+    steps = by_step(field.line) @ (1 / allowed[over]) > _MATERIAL
+    return Limit(rule, _whole_route(results), values[over][None], allowed[over], lambda line, _: by_step(line), steps)
 
 
 def allowed_factors(assessments: Sequence[Assessment], goal: str) -> Floats:
@@ -254,7 +207,7 @@ def allowed_factors(assessments: Sequence[Assessment], goal: str) -> Floats:
 def building_gaps_m(results: Results) -> Floats:
     """For each step, how near it comes to an occupied building that is inside the distance set by risk."""
     level, steps = results.assumptions.codes.building_risk_per_yr, results.steps
-    need_m = max(transect.distance_to(level) for transect in results.risk.field.transects)
+    need_m = max(transect.distance_to(level) for transect in results.transects)
     near = results.in_reach[results.nearest.distances_m < need_m]
     buildings = results.places.shapes[near[results.places.kinds[near] == BUILDING]]
     gaps_m = np.full(len(steps), np.inf)

@@ -9,18 +9,15 @@ import numpy as np
 from scipy import sparse
 
 from ...arrays import Flags, Floats
-from ...geodata.route import Section, Stretch
-from ...geodata.windows import Steps
+from ...geodata.route import Stretch
 from ...hazards.conditions import Conditions
 from ...hazards.outcomes import Hazard
-from ...progress import Progress
-from ...risk.kernels import mesh_person, risk_kernel
-from ...risk.societal import SocietalRisk, societal_risk
+from ...progress import SILENT, Progress
+from ...risk.route_transects import recut
+from ...risk.source import LineSource
 from ...risk.transect import transect_of
 from ...screening.assessment import Assessment
-from ...screening.results import Results
 from ...study.design import Measure, Mitigating
-from ..variants import pieces_of
 from .limits import Limit, allowed_factors, building_gaps_m, limits_of
 from .measures import Choice, choices_for, improves, usual_measures, worth_weighing
 from .solver import Programme, Rows
@@ -35,8 +32,9 @@ _NEAR_BEST = 1.02
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """`choices` holds the steps that change. For each rule, `out_of_reach` marks the steps where it cannot be kept.
+    """The pipe to use on each step that changes.
 
+    For each rule, `out_of_reach` marks the steps where it cannot be kept.
     No plan that keeps the same limits costs under `least_cost`.
     """
 
@@ -46,6 +44,8 @@ class Plan:
 
 
 class Planner:
+    """Weighs each choice of pipe on the steps that break a limit, and finds the cheapest plan that keeps them."""
+
     def __init__(self, baseline: Assessment, settings: Mitigating, also: Stretch, progress: Progress) -> None:
         """The measures are weighed on the stretch `also`, too."""
         self.baseline, self.settings = baseline, settings
@@ -75,25 +75,30 @@ class Planner:
                 self.choices += worth_weighing(
                     [choice for choice in progress.part(0.0, 0.4).over(choices) if choice.hazard]
                 )
-        self.societal = {choice: self._societal(choice) for choice in progress.part(0.4, 0.9).over(self.choices)}
+        lines = {choice: self._line_with(choice) for choice in self.choices}
+        self.societal = {
+            choice: lines[choice].casualties(results.audience, steps, SILENT)
+            for choice in progress.part(0.4, 0.9).over(self.choices)
+        }
         self.as_it_is = {choice.kind: choice for choice in self.choices if not choice.measures}
-        person, level = mesh_person(results.assumptions), results.assumptions.codes.building_risk_per_yr
-        kernels = {choice: risk_kernel(choice.hazard, person, results.hazards.climate) for choice in self.choices}
-        self._harm = {choice: kernel.area_integral for choice, kernel in kernels.items()}
+        self._kernels = {choice: line.kernels_at(steps.middles_m) for choice, line in lines.items()}
+        level = results.assumptions.codes.building_risk_per_yr
         self._need_m = {
-            choice: transect_of(kernel).distance_to(level) if is_near else 0.0 for choice, kernel in kernels.items()
+            kernel: transect_of(kernel).distance_to(level) if is_near else 0.0
+            for kernels in self._kernels.values()
+            for kernel in set(kernels)
         }
         self._amounts = [
-            {choice: limit.amounts(choice.hazard, self.societal[choice]) for choice in self.choices}
+            {choice: limit.amounts(lines[choice], self.societal[choice]) for choice in self.choices}
             for limit in progress.part(0.9, 1.0).over(self.limits)
         ]
 
-    def _societal(self, choice: Choice) -> SocietalRisk:
-        """With this choice on its weighed steps, and no hazard elsewhere."""
-        results = self.results
-        chosen = self.weighed & (results.steps.kinds == choice.kind)
-        hazards = replace(results.hazards, by_kind=[choice.hazard, Hazard(())])
-        return societal_risk(hazards, results.audience, _recut(results, chosen), results.assumptions)
+    def _line_with(self, choice: Choice) -> LineSource:
+        """The line with a choice of pipe on its weighed steps, and no hazard elsewhere."""
+        steps = self.results.steps
+        is_other = ~(self.weighed & (steps.kinds == choice.kind))
+        route = recut(steps, is_other.astype(int), (choice.pipe, None))
+        return self.results.risk.field.line.with_pipes(route, [choice.hazard, Hazard(())])
 
     def plan(self, margins: Mapping[str, float], trials: Sequence[Assessment], progress: Progress) -> Plan:
         """`margins` tighten some rules' limits. `trials` are the assessments of earlier plans."""
@@ -104,15 +109,16 @@ class Planner:
         strongest, forced = [], np.zeros(len(steps), dtype=bool)
         for step in np.flatnonzero(self.weighed & np.isin(steps.kinds, list(self.as_it_is))).tolist():
             choices = [choice for choice in self.choices if choice.kind == steps.kinds[step]]
+            kernels, gap_m = {each: self._kernels[each][step] for each in choices}, max(self._gaps_m[step], 1e-3)
             for rule, shortfalls in (
                 ("design_factor", {each: each.pipe.design_factor / factors[step] for each in choices}),
-                ("building_distance", {each: self._need_m[each] / max(self._gaps_m[step], 1e-3) for each in choices}),
+                ("building_distance", {each: self._need_m[kernels[each]] / gap_m for each in choices}),
             ):
                 least = min(shortfalls[each] for each in choices)
                 out_of_reach[rule][step] = least > 1
                 choices = [each for each in choices if shortfalls[each] <= max(least, 1.0)]
             forced[step] = bool(choices[0].measures)
-            best = min(choices, key=lambda each: (float(f"{self._harm[each]:.6g}"), each.cost_per_m))
+            best = min(choices, key=lambda each: (float(f"{kernels[each].area_integral:.6g}"), each.cost_per_m))
             variables += [(step, each) for each in choices if each.measures]
             strongest += [each is best for each in choices if each.measures]
         if not variables:
@@ -160,17 +166,3 @@ class Planner:
                 averted += self.societal[self.as_it_is[choice.kind]].by_step - self.societal[choice].by_step
                 costs[steps.kinds == choice.kind] = choice.cost_per_m
         return averted, costs * steps.lengths_m
-
-
-def _recut(results: Results, chosen: Flags) -> Steps:
-    """The same steps, on a route whose pipe is of kind 0 where they are chosen and of kind 1 elsewhere."""
-    route, steps = results.route, results.steps
-    cuts = np.flatnonzero(np.diff(chosen) | (np.diff(steps.kinds) != 0) | (np.diff(steps.runs) != 0)) + 1
-    sections = []
-    for first, last in zip([0, *cuts], [*cuts, len(steps)]):
-        start_m = steps.edges_m[first]
-        for piece in pieces_of(route, (start_m, steps.edges_m[last])):
-            end_m = start_m + piece.line.length
-            sections.append(Section(int(steps.runs[first]), start_m, end_m, int(not chosen[first]), piece.line))
-            start_m = end_m
-    return Steps(replace(route, pipes=(None, None), sections=tuple(sections)), steps.edges_m)

@@ -12,11 +12,11 @@ import shapely
 
 from ...arrays import Flags, Floats
 from ...geodata.features import POLYGONS, polygonal, read_features
+from ...geodata.vicinity import Vicinity
 from ...people.places import BUILDING
 from ...people.population import Population, read_population
 from ...progress import Progress
 from ...risk.crowds import audience_of
-from ...screening.audit import telling_reach_m
 from ...screening.codes import building_distances_m
 from ...screening.developments import Area, fill_unpeopled_drawings, outline_developments
 from ...screening.results import Results
@@ -86,7 +86,7 @@ def survey(
     notes: list[str], progress: Progress,
 ) -> Ground:  # fmt: skip
     assumptions, hazards, route = results.assumptions, results.hazards, results.route
-    reach_m = hazards.reach_m
+    reach_m, worst = results.risk.field.line.harm_reach_m, results.transects.worst_of_pipe(task.kind)
     side_m = math.sqrt(area.buffer(reach_m).envelope.area / _MOST_CELLS)
     frame = Frame.over(area, max(side_m, min(reach_m / _CELLS_IN_REACH, 10.0), _FINEST_M))
     surfaces = Surfaces(frame, hazards.by_kind[task.kind], hazards.climate, assumptions, reach_m)
@@ -101,15 +101,16 @@ def survey(
         areas = list(outline_developments(population, assumptions, progress.part(0.1, 0.4)).areas)
     built_up = shapely.union_all([each.shape for each in areas] if population.roads else [])
     receptors = spread_evenly(population.places, surfaces.wide)
-    audience = audience_of(population, receptors, route, farthest_m, built_up, hazards.climate, assumptions)
+    audience = audience_of(population, receptors, Vicinity(route, farthest_m), built_up, hazards.climate, assumptions)
     known = surfaces.of_audience(audience, progress.part(0.5, 0.9))
 
     covered = polygonal(population.known_ground.intersection(surfaces.wide.box))
     per_cell = settings.unknown_per_ha * frame.cell_m**2 / 1e4
     assumed = surfaces.of_residents(~surfaces.wide.inside(covered) * per_cell)
     unknown = shapely.get_parts(surfaces.wide.box.difference(covered).simplify(1.0))
-    telling_m = telling_reach_m(hazards, results.risk.field, assumptions)
-    blind = polygonal(shapely.union_all(shapely.buffer(unknown[shapely.area(unknown) > 1.0], telling_m)))
+    blind = polygonal(
+        shapely.union_all(shapely.buffer(unknown[shapely.area(unknown) > 1.0], results.model.main_reach_m))
+    )
     # Whatever is hidden there could be as bad as the worst that the present route is known to pass.
     present = shapely.get_coordinates(shapely.segmentize(task.present, frame.cell_m))
     assumed = assumed + frame.at(known, present).max() * frame.inside(blind.buffer(frame.cell_m))
@@ -123,8 +124,8 @@ def survey(
     building = np.where(
         frame.inside(area.buffer(2 * frame.cell_m)), _cost_factors(frame, task, settings, notes), _OUTSIDE
     )
-    avoiding = settings.buffer_penalty * _in_buffers(frame, areas, results.separations[task.kind])
-    avoiding = avoiding + settings.building_penalty * _near_buildings(frame, population, results, task.kind)
+    avoiding = settings.buffer_penalty * _in_buffers(frame, areas, results.separations[worst])
+    avoiding = avoiding + settings.building_penalty * _near_buildings(frame, population, results, worst)
     near, is_covered = obstacles.near(frame.box), frame.inside(covered)
     return Ground(frame, area, near, building, avoiding, known, known + assumed, is_covered, blind)
 
@@ -157,9 +158,9 @@ def _in_buffers(frame: Frame, areas: Sequence[Area], separations: dict[int, floa
     return frame.inside(shapely.union_all(buffers))
 
 
-def _near_buildings(frame: Frame, population: Population, results: Results, kind: int) -> Flags:
+def _near_buildings(frame: Frame, population: Population, results: Results, transect: int) -> Flags:
     need_m = max(
-        building_distances_m(results.route.pipes[kind], results.risk.field.transects[kind], results.assumptions)
+        building_distances_m(results.transects.route.pipes[transect], results.transects[transect], results.assumptions)
     )
     if not need_m:
         return np.zeros(frame.shape, dtype=bool)

@@ -36,9 +36,9 @@ def check(results: Results) -> Checked:
     checked = Checked(
         "building_distance", tr("PD 8010, as reported in Cooper"), "m", tables=[table], rests_on_people=True
     )
-    assumptions, route, places = results.assumptions, results.route, results.places
+    assumptions, route, places = results.assumptions, results.transects.route, results.places
     level = assumptions.codes.building_risk_per_yr
-    pairs = zip(route.pipes, results.risk.field.transects)
+    pairs = zip(route.pipes, results.transects)
     formula, by_risk = np.array([building_distances_m(pipe, transect, assumptions) for pipe, transect in pairs]).T
     checked.figures.update(mdob_m=float(formula.max()) if formula.any() else None, mdob_by_risk_m=float(by_risk.max()))
     if None in route.pipes:
@@ -102,7 +102,7 @@ def check(results: Results) -> Checked:
     for stretch, _ in results.grouped(np.concatenate([chainages[unmapped], receptors.chainages_m[within]])):
         if any(found.from_m <= stretch[0] and stretch[1] <= found.to_m for found in checked.findings if len(inside)):
             continue
-        need_m = needs[results.steps.kinds[results.steps.within(stretch)]].max()
+        need_m = needs[results.transects.indices_in(stretch)].max()
         message = tr(
             "A peopled area or site comes within the minimum distance to buildings, {need} m. Find out where its "
             "buildings stand."

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from ...geodata.tables import Schema, Table
 from ...text import rounded, scientific, tr
-from ..developments import TYPES
 from ..findings import PASS, REVIEW, Checked
 from ..results import Results
 from ..stages import BOUND, FULL, NOT_CLEARED, STRIPS, Staged, stage_developments
@@ -74,7 +73,9 @@ SCHEMAS = (DEVELOPMENTS, BUFFERS, CHECKS, STRIP_LAYER)
 def check(results: Results) -> Checked:
     areas, buffers, checks, strips = tables = [Table(schema) for schema in SCHEMAS]
     checked = Checked("separation", "Cooper", "m", tables=tables, rests_on_people=True)
-    checked.figures["separation_m"] = {str(kind): max(each[kind] for each in results.separations) for kind in TYPES}
+    checked.figures["separation_m"] = {
+        str(type_): width_m for type_, width_m in results.separations_in(results.whole_route).items()
+    }
     for item in results.separation_checks:
         checks.add(
             item.line,
@@ -142,9 +143,7 @@ def _report(checked: Checked, results: Results, staged: Staged) -> None:
         ),
     }
     for passage in staged.passages:
-        need_m = max(
-            results.separations[kind][area.type] for kind in results.steps.kinds[results.steps.within(passage.stretch)]
-        )
+        need_m = results.separations_in(passage.stretch)[area.type]
         if passage.distance_m == 0:
             where = tr("The route runs through {name}, a Type {type} area of {people} people.")
         else:

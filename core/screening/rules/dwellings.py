@@ -19,15 +19,15 @@ def check(results: Results) -> Checked:
     checked = Checked("isolated_dwellings", source, tr("dwellings"), rests_on_people=True)
     if not results.has_people:
         return checked
-    assumptions, places, receptors, steps = results.assumptions, results.places, results.receptors, results.steps
+    assumptions, places, receptors = results.assumptions, results.places, results.receptors
     share, household = assumptions.developments.ev_share_per_yr, assumptions.people.per_dwelling
     isolated = (results.development_of < 0) & places.resident & (places.occupancy == HOME)
 
-    type_1_m = np.array([each[1] for each in results.separations])
+    type_1_m = np.array([each[1] for each in results.separations])[results.transects.by_step]
     corridor = Corridor.of(results, type_1_m, isolated[receptors.places])
     dwellings = corridor.total((places.people * isolated)[receptors.places] * receptors.shares / household)
-    dwellings *= type_1_m[steps.kinds] > 0
-    peaks = np.array([transect.peak_per_yr for transect in results.risk.field.transects])[steps.kinds]
+    dwellings *= type_1_m > 0
+    peaks = np.array([transect.peak_per_yr for transect in results.transects])[results.transects.by_step]
     actual = results.societal.of_groups(np.where(isolated, 0, -1), 1).toarray().ravel()
 
     kilometres = results.kilometres

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,8 +12,8 @@ from ...arrays import Flags
 from ...hazards.outcomes import Harm
 from ...people.places import AREA
 from ...risk.field import RiskField
-from ...risk.individual import RiskMap
 from ...risk.kernels import Person, mesh_person
+from ...risk.risk_map import RiskMap
 from ...text import per_year, tr
 from ..exposed import highest_risks
 from ..findings import PASS, Checked
@@ -44,12 +43,12 @@ def limits_of(results: Results) -> Iterator[tuple[Mapping[str, Any], RiskField]]
     for row in results.assumptions.criteria.individual:
         harm = Harm.DEATH if row["harm"] == "death" else mapped.harm
         if harm not in fields:
-            fields[harm] = results.hazards.field(Person(harm, mapped.exposures))
+            fields[harm] = results.risk.field.measuring(Person(harm, mapped.exposures))
         yield row, fields[harm]
 
 
 def protected_by(row: Mapping[str, Any], results: Results) -> Flags:
-    """For each place in reach."""
+    """Whether each place in reach has a land use that a limit protects."""
     return np.isin(results.land_uses, APPLIES.get(row["applies_to"], (row["applies_to"],)))
 
 
@@ -79,12 +78,12 @@ def check_limit(checked: Checked, results: Results, row: Mapping[str, Any], fiel
             )
         place = name_of(results.places, results.in_reach[highest])
         message = message.format(name=tr(name), risk=risk_text, limit=limit_text, place=place, count=len(members))
-        if field.sources and 2 * replace(field, sources=()).at(results.nearest.points[[highest]])[0] < risks[highest]:
+        if field.stations and 2 * field.line.risk_at(results.nearest.points[[highest]])[0] < risks[highest]:
             shape = results.places.shapes[results.in_reach[highest]]
-            gaps = shapely.distance(shape, shapely.points(field.source_points))
+            gaps = shapely.distance(shape, shapely.points(field.station_points))
             message += " " + tr(
                 "Most of it comes from a station; the nearest is {name}. Move the station away."
-            ).format(name=results.hazards.stations[gaps.argmin()].name)
+            ).format(name=field.stations[gaps.argmin()].name)
         else:
             message += " " + tr("Move the route away, or use a thicker wall, deeper cover or slabs.")
         checked.add(row["verdict"], stretch, message, risks[highest], limit, subject=name)

@@ -46,12 +46,11 @@ def check(results: Results) -> Checked:
     rows = assumptions[key]
     if not rows:
         raise InputError(tr("{key} needs at least one class.").format(key=key))
-    widths = np.array([class_corridor_m(pipe, assumptions) for pipe in pipes])
+    widths = np.array([class_corridor_m(pipe, assumptions) for pipe in pipes])[steps.kinds]
     if not is_us and assumptions.codes.corridor_to_per_yr:
-        by_risk = [
-            transect.distance_to(assumptions.codes.corridor_to_per_yr) for transect in results.risk.field.transects
-        ]
-        widths = np.where(np.array(by_risk) > 0, by_risk, widths)
+        level = assumptions.codes.corridor_to_per_yr
+        by_risk = np.array([transect.distance_to(level) for transect in results.transects])[results.transects.by_step]
+        widths = np.where(by_risk > 0, by_risk, widths)
     measures, classes = (_by_buildings if is_us else _by_density)(
         results, widths, np.array([row["from"] for row in rows])
     )
@@ -137,7 +136,7 @@ def _near_cause(results: Results, windows: Windows, by_window: Floats, by_step: 
 def _by_density(results: Results, widths: Floats, starts: Floats) -> tuple[Floats, Ints]:
     steps, receptors = results.steps, results.receptors
     corridor = Corridor.of(results, widths)
-    hectares = results.kilometres.total(2 * widths[steps.kinds] * steps.lengths_m / 1e4)
+    hectares = results.kilometres.total(2 * widths * steps.lengths_m / 1e4)
     residents, visitors = (
         corridor.total((results.places.people * chosen)[receptors.places] * receptors.shares)
         for chosen in (results.places.resident, ~results.places.resident)

@@ -46,8 +46,7 @@ def check(results: Results) -> Checked:
     if notified_m:
         outer = rows[-1]["from_per_yr"]
         # The distance is notified for the line, so a station's zone stays whole.
-        stations_m = (source.kernel.reach_m for source in risk.field.sources)
-        notified = risk.field.ground_within([notified_m] * len(route.pipes), stations_m)
+        notified = risk.field.ground_within([notified_m] * len(route.pipes), risk.field.station_reaches_m)
         areas[outer] = polygonal(areas[outer].intersection(notified))
     banded = bands(areas)
     for row in rows:
@@ -122,9 +121,9 @@ def check(results: Results) -> Checked:
 
 
 def _highest_on(results: Results, shape: shapely.Geometry, nearest_point: np.ndarray) -> float:
-    """Exactly, at its points nearest the pipe and each station, and at the likeliest of its edge and any pipe in it."""
+    """The highest risk on a shape: nearest the pipe or a station, or where the mesh peaks on its edge or its pipe."""
     edges = shapely.segmentize([shape, shape.intersection(results.route.shape)], results.study.mesh_m)
     points = shapely.get_coordinates(edges)
     likely = points[np.argsort(results.risk.mesh.at(points))[-10:]]
-    facing = shapely.get_coordinates(shapely.shortest_line(shape, shapely.points(results.risk.field.source_points)))
+    facing = shapely.get_coordinates(shapely.shortest_line(shape, shapely.points(results.risk.field.station_points)))
     return float(results.risk.field.at(np.vstack([likely, nearest_point, facing[::2]])).max())

@@ -15,7 +15,7 @@ from ...hazards.footprint import Footprint
 from ...hazards.outcomes import Exposure, Harm
 from ...people.roads import Traffic, queue_of
 from ...people.sites import IGNORED
-from ...risk.kernels import DAY_AND_NIGHT, Person, risk_kernel
+from ...risk.kernels import DAY_AND_NIGHT, Person
 from ...risk.transect import Transect, transect_of
 from ...text import scientific, some, tr
 from ..findings import GROUPING_M, PASS, REVIEW, Checked
@@ -46,18 +46,15 @@ class RoadLimits:
 
 
 class QueueScreen:
-    """The two idealised cases, for one kind of pipe: a square crossing, and a kilometre of parallel road."""
+    """Screens two idealised roads at one place on the line: a square crossing, and a kilometre running parallel."""
 
-    def __init__(self, results: Results, kind: int) -> None:
+    def __init__(self, results: Results, chainage_m: float) -> None:
         self.results = results
         self.kernels: dict[str, Footprint] = {}
         self.transects: dict[str, Transect] = {}
         for time in DAY_AND_NIGHT:
-            kernel = risk_kernel(
-                results.hazards.by_kind[kind],
-                Person(Harm.CASUALTY, {time: {Exposure.CAR: 1.0}}),
-                results.hazards.climate,
-            )
+            in_a_car = results.risk.field.line.measuring(Person(Harm.CASUALTY, {time: {Exposure.CAR: 1.0}}))
+            (kernel,) = in_a_car.kernels_at(np.array([chainage_m]))
             self.transects[time] = transect_of(kernel)
             # Under an uneven rose, the road is taken to lie in the worst direction.
             self.kernels[time] = Footprint(kernel.radii_m, kernel.values.max(axis=1, keepdims=True))
@@ -87,7 +84,7 @@ def check(results: Results) -> Checked:
     if not results.study.roads:
         return checked
     share = results.assumptions.developments.ev_share_per_yr
-    screens = [QueueScreen(results, kind) for kind in range(len(results.route.pipes))]
+    screens = [QueueScreen(results, chainage_m) for chainage_m in results.transects.chainages_m]
     for row in results.assumptions.roads.classes:
         if row["name"] != IGNORED:
             limits = [screen.limits(Traffic.typical(row)) for screen in screens]
@@ -135,7 +132,7 @@ def _reasons(
     results: Results, index: int, own: Floats, worst_km: float, screens: list[QueueScreen]
 ) -> Iterator[tuple[str, Stretch]]:
     """Why a road needs more work, and where. Each stretch gets only the first reason that holds."""
-    road, route, audience = results.population.roads[index], results.route, results.audience
+    road, route, audience = results.population.roads[index], results.transects.route, results.audience
     share = results.assumptions.developments.ev_share_per_yr
     if road.is_major:
         telling = results.steps.stretches(own / results.steps.lengths_m * 1000 > share)

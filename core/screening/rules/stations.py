@@ -10,10 +10,8 @@ import shapely
 from scipy import sparse
 
 from ...geodata.tables import Schema, Table
-from ...hazards.outcomes import Hazard
-from ...hazards.station import STATION_AS_M
-from ...risk.kernels import mesh_person, risk_kernel
 from ...risk.societal import criteria_of
+from ...risk.station_source import StationSource
 from ...text import rounded, tr
 from ..exposed import facing_stations
 from ..findings import PASS, REVIEW, Checked, worst
@@ -56,7 +54,7 @@ def check(results: Results) -> Checked:
     each = sparse.identity(len(stations), format="csr")
     ratios, evs = results.at_stations.ratios(each, criteria), results.at_stations.by_step
     reached = shapely.buffer(
-        shapely.points(results.risk.field.source_points), [item.hazard.reach_m for item in stations]
+        shapely.points(results.risk.field.station_points), [item.hazard.reach_m for item in stations]
     )
     verdicts = [[PASS if is_covered else REVIEW] for is_covered in shapely.covers(results.population.coverage, reached)]
     tests = [(criterion.name, criterion.verdict, values) for criterion, values in zip(criteria, ratios)]
@@ -70,17 +68,17 @@ def check(results: Results) -> Checked:
 
     for index, verdict in _limits_broken(results):
         verdicts[index].append(verdict)
-    outcomes = {hazard: _outcomes(results, hazard) for hazard in {station.hazard for station in stations}}
-    for index, (station, source) in enumerate(zip(stations, results.risk.field.sources)):
+    for index, (station, source) in enumerate(zip(stations, results.risk.field.stations)):
+        outcomes = _outcomes(results, source)
         is_known = results.has_people or evs[index] > 0
         row = {
             "name": station.name,
             "preset": station.preset,
             "at_m": station.chainage_m,
             "dist_m": station.distance_m,
-            "per_yr": sum(outcome["per_yr"] for outcome in outcomes[station.hazard]),
+            "per_yr": sum(outcome["per_yr"] for outcome in outcomes),
             "reach_m": station.hazard.reach_m,
-            "peak_risk": source.length_m * float(source.kernel.values.max()),
+            "peak_risk": source.peak_per_yr,
             "ev": float(evs[index]) if is_known else None,
             "fn_ratio": float(ratios[0, index]) if criteria and is_known else None,
             "verdict": worst(verdicts[index]),
@@ -92,7 +90,7 @@ def check(results: Results) -> Checked:
                 "fn": results.at_stations.fn_points(each[index]),
                 "fn_ratios": {item.name: float(values[index]) for item, values in zip(criteria, ratios) if is_known},
                 "facts": dict(station.hazard.facts),
-                "outcomes": outcomes[station.hazard],
+                "outcomes": outcomes,
             }
         )
     return checked
@@ -110,22 +108,22 @@ def _limits_broken(results: Results) -> Iterator[tuple[int, str]]:
         totals = field.at(points)
         for index in np.unique(stations):
             over = (stations == index) & (totals > row["limit_per_yr"])
-            if (field.sources[index].at(points[over]) > _MATERIAL * totals[over]).any():
+            if (field.stations[index].risk_at(points[over]) > _MATERIAL * totals[over]).any():
                 yield int(index), row["verdict"]
 
 
-def _outcomes(results: Results, hazard: Hazard) -> list[dict[str, Any]]:
-    """In all weathers and periods. `risk_per_yr` is the most that an outcome gives anyone, as the method maps it."""
-    climate, person = results.hazards.climate, mesh_person(results.assumptions)
+def _outcomes(results: Results, source: StationSource) -> list[dict[str, Any]]:
+    """A station's outcomes, in all weathers. `risk_per_yr` is the most that each gives anyone, as it is mapped."""
+    climate, peaks = results.hazards.climate, source.peaks_by_outcome
     return [
         {
             "release": release,
             "outcome": name,
             "per_yr": sum(item.frequency_per_km_yr * climate.shares.get(item.period, 1.0) for item in part.outcomes),
             "reach_m": part.reach_m,
-            "risk_per_yr": STATION_AS_M * float(risk_kernel(part, person, climate).values.max()),
+            "risk_per_yr": peaks[release, name],
         }
-        for (release, name), part in hazard.by_outcome().items()
+        for (release, name), part in source.station.hazard.by_outcome().items()
         if part.reach_m
     ]
 

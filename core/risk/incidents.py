@@ -1,0 +1,99 @@
+"""Counts the people whom single incidents harm, and tallies them by step, by place and by size."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Floats, Ints, summed
+from .casualties import Band, Pairs
+from .crowds import Audience
+from .societal import SIZE_CLASSES, SocietalRisk, size_classes
+
+_PAIRS_AT_ONCE = 1_000_000
+Entries = tuple[Floats, Ints, Ints]  # Of a sparse table: values, rows and columns.
+
+
+@dataclass(frozen=True, eq=False)
+class Counted:
+    """Some incidents' entries in each sparse table, and their expected casualties in each of a band's cases."""
+
+    entries: dict[str, Entries]
+    band: Band
+    by_case: Floats | None
+
+
+def count_casualties(
+    audience: Audience, band: Band, incidents: Floats, lengths_m: Floats, chunk: Ints, step: Ints
+) -> Counted:
+    """Count the casualties of neighbouring incidents. Each stands for a length of pipe in the row `chunk[step]`."""
+    centre = incidents.mean(axis=0)
+    radius_m = band.reach_m + np.hypot(*(incidents - centre).T).max()
+    chosen = np.array(audience.tree.query_ball_point(centre, radius_m, return_sorted=True), dtype=int)
+    points, crowds = audience.points[chosen].T.copy(), audience.crowd_index[chosen]
+
+    by_point, by_case = np.zeros((len(chunk), len(chosen))), []
+    frequencies, casualties = np.zeros((2, len(chunk), SIZE_CLASSES))
+    for part in np.array_split(np.arange(len(step)), min(len(step) * len(chosen) // _PAIRS_AT_ONCE + 1, len(step))):
+        east, north = (points[axis] - incidents[part, axis, None] for axis in (0, 1))
+        distances = np.sqrt(east * east + north * north)
+        if distances.min(initial=np.inf) > band.reach_m:
+            continue
+        sizes, expected = band.count(Pairs(crowds, audience.people_at(chosen, distances), distances, east, north))
+        in_steps = (lengths_m[part], step[part], np.arange(len(part) + 1))
+        by_point += sparse.csc_matrix(in_steps, (len(chunk), len(part))) @ expected
+
+        incident, case, direction = np.nonzero(sizes)
+        size = sizes[incident, case, direction].astype(float)
+        rate = band.per_m_yr[case, direction] * lengths_m[part][incident]
+        size_class = size_classes(size)
+        frequencies += summed(step[part][incident], size_class, rate * np.minimum(size, 1), frequencies.shape)
+        casualties += summed(step[part][incident], size_class, rate * size, casualties.shape)
+        by_case.append(np.bincount(case, rate * size, len(band.cases)))
+
+    owners, owner = np.unique(audience.owners[chosen], return_inverse=True)
+    if not np.array_equal(owner, np.arange(len(chosen))):
+        by_point = summed(np.arange(len(chunk))[:, None], owner, by_point, (len(chunk), len(owners)))
+    entries = {
+        "owners": _entries(by_point, chunk, owners),
+        "frequencies": _entries(frequencies, chunk, np.arange(SIZE_CLASSES)),
+        "casualties": _entries(casualties, chunk, np.arange(SIZE_CLASSES)),
+    }
+    return Counted(entries, band, np.sum(by_case, axis=0) if by_case else None)
+
+
+def _entries(values: Floats, rows: Ints, columns: Ints) -> Entries:
+    filled = values != 0
+    in_rows = np.repeat(rows.astype(np.int32), np.count_nonzero(filled, axis=1))
+    return values[filled], in_rows, np.broadcast_to(columns.astype(np.int32), values.shape)[filled]
+
+
+class Tally:
+    """Gathers counted incidents into a `SocietalRisk`."""
+
+    def __init__(self, audience: Audience, row_count: int) -> None:
+        self.audience, self.row_count = audience, row_count
+        self.entries: dict[str, list[Entries]] = defaultdict(list)
+        self.by_outcome: dict[tuple[str, str], float] = defaultdict(float)
+
+    def add(self, counted: Counted) -> None:
+        for name, entries in counted.entries.items():
+            self.entries[name].append(entries)
+        if counted.by_case is not None:
+            for case, total in zip(counted.band.cases, counted.by_case):
+                self.by_outcome[case.outcome.release, case.outcome.name] += float(total)
+
+    def result(self) -> SocietalRisk:
+        def table(name: str, width: int) -> sparse.csr_matrix:
+            if not self.entries[name]:
+                return sparse.csr_matrix((self.row_count, width))
+            values, rows, columns = (np.concatenate(column) for column in zip(*self.entries.pop(name)))
+            return sparse.csr_matrix((values, (rows, columns)), shape=(self.row_count, width))
+
+        by_owner = table("owners", self.audience.owner_count)
+        return SocietalRisk(
+            by_owner, dict(self.by_outcome), table("frequencies", SIZE_CLASSES), table("casualties", SIZE_CLASSES)
+        )

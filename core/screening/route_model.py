@@ -1,0 +1,88 @@
+"""A study with its releases modelled: all that is known before any people are read."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..geodata.route import Route
+from ..geodata.vicinity import Vicinity
+from ..people.population import Population, read_population
+from ..progress import Progress
+from ..risk.effects import effect_fields
+from ..risk.field import RiskField
+from ..risk.kernels import mesh_person
+from ..risk.risk_map import check_size
+from ..risk.route_hazards import RouteHazards
+from ..risk.stations import vicinity_of
+from ..study.methods import Assumptions
+from ..study.model import Study
+from .codes import farthest_code_distance_m
+from .developments import Matrix, fill_unpeopled_drawings
+from .separation import Separations, separations_of
+
+
+@dataclass(frozen=True, eq=False)
+class RouteModel:
+    """A route's hazards, and the sources of risk that they make. `field` is the risk that the method maps."""
+
+    study: Study
+    assumptions: Assumptions
+    hazards: RouteHazards
+    field: RiskField
+
+    @classmethod
+    def on_level_ground(cls, study: Study, assumptions: Assumptions, hazards: RouteHazards) -> RouteModel:
+        return cls(study, assumptions, hazards, hazards.field(mesh_person(assumptions)))
+
+    @property
+    def route(self) -> Route:
+        return self.field.route
+
+    @cached_property
+    def effects(self) -> Mapping[str, RiskField]:
+        """The fields of injury and propagation risk that are mapped too."""
+        return effect_fields(self.field, self.hazards, self.assumptions)
+
+    @cached_property
+    def separations(self) -> list[Separations]:
+        """The separation distances of each of the line's transects."""
+        matrix, share = Matrix.of(self.assumptions), self.assumptions.developments.ev_share_per_yr
+        return [separations_of(transect, matrix, share) for transect in self.field.transects]
+
+    @cached_property
+    def code_reach_m(self) -> float:
+        """The farthest from the route that a code counts people or buildings."""
+        return farthest_code_distance_m(self.hazards, self.assumptions)
+
+    @cached_property
+    def harm_vicinity(self) -> Vicinity:
+        """The ground on which anyone can be harmed."""
+        return vicinity_of(self.route, self.field.line.harm_reach_m, self.hazards.stations)
+
+    @cached_property
+    def vicinity(self) -> Vicinity:
+        """The ground on which anyone can be harmed, or is counted by a code."""
+        return vicinity_of(self.route, max(self.field.line.harm_reach_m, self.code_reach_m), self.hazards.stations)
+
+    @cached_property
+    def main_reach_m(self) -> float:
+        """The distance from the route that holds nearly all the risk, and the codes' corridors."""
+        reaches = [1.0, self.code_reach_m]
+        for transect in self.field.transects:
+            distances, risks = transect.distances_m, transect.risks_per_yr
+            within = np.append(0, np.cumsum(np.diff(distances) * (risks[1:] + risks[:-1]) / 2))
+            reaches.append(distances[np.searchsorted(within, within[-1] * self.assumptions.people.covered_share)])
+        return float(max(reaches))
+
+    def check_mesh(self) -> None:
+        """Refuse a mesh that is too fine for any of the maps."""
+        check_size([self.field, *self.effects.values()], self.study.mesh_m)
+
+    def read_people(self, progress: Progress) -> Population:
+        """The people, sites and roads in the vicinity."""
+        population = read_population(self.study, self.route, self.vicinity.farthest_m, self.assumptions, progress)
+        return fill_unpeopled_drawings(population, self.assumptions)
