@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Callable, NamedTuple
+from typing import Callable, Final, NamedTuple
 
 import shapely
 from pyproj import CRS
@@ -125,10 +125,10 @@ def _csv(export: Export, folder: Path) -> None:
         write_csv(folder / f"{name}.csv", list(schema.columns), (row.values() for row in table.rows))
         entries += field_entries(table, list(schema.columns))
     summary = export.stored.summary
-    curves = [(key, summary[key]) for key in ("worst_km", "worst_fn_km") if summary.get(key)]
-    points = ((key, km["from_m"], km["to_m"], *point) for key, km in curves for point in km["fn"])
+    curves = {"worst_km": summary.get("worst_km"), "worst_fn_km": summary.get("worst_fn_km")}
+    points = ((key, km["from_m"], km["to_m"], *point) for key, km in curves.items() if km for point in km["fn"])
     write_csv(folder / "fn_curves.csv", ("curve", "from_m", "to_m", "n", "per_km_yr"), points)
-    keys = ("label", "value", "unit", "source", "unconfirmed", "overridden")
+    keys: Final = ("label", "value", "unit", "source", "unconfirmed", "overridden")
     rows = (
         (
             key,

@@ -6,7 +6,6 @@ import hashlib
 import platform
 from datetime import datetime, timezone
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pyogrio
@@ -17,6 +16,7 @@ import shapely
 from ..geodata.containers import parts_on_disk
 from ..resources import version
 from ..screening.assessment import Assessment
+from ..screening.summary import InputLayer, Provenance, UsedAssumption
 from ..study.files import to_json
 from ..study.layers import Layer
 from ..study.methods import Assumptions
@@ -25,20 +25,17 @@ from ..study.methods import Assumptions
 _HASHED_BYTES = 256 * 2**20
 
 
-def provenance_of(assessment: Assessment) -> dict[str, Any]:
+def provenance_of(assessment: Assessment) -> Provenance:
     libraries = {module.__name__: module.__version__ for module in (np, scipy, shapely, pyproj, pyogrio)}
     return {
         "created": datetime.now(timezone.utc).isoformat(timespec="seconds"),
         "versions": {"routerisk": version(), "python": platform.python_version(), **libraries},
-        "inputs": [
-            {"role": key, "title": layer.title, "filter": layer.filter, "credit": layer.credit, **_checksum(layer)}
-            for key, layer in assessment.study.layers()
-        ],
+        "inputs": [_input_layer(role, layer) for role, layer in assessment.study.layers()],
         "assumptions": _assumptions(assessment.results.assumptions),
     }
 
 
-def _assumptions(assumptions: Assumptions) -> dict[str, dict[str, Any]]:
+def _assumptions(assumptions: Assumptions) -> dict[str, UsedAssumption]:
     declared = assumptions.method.assumptions
     return {
         key: {
@@ -53,13 +50,21 @@ def _assumptions(assumptions: Assumptions) -> dict[str, dict[str, Any]]:
     }
 
 
-def _checksum(layer: Layer) -> dict[str, str]:
+def _input_layer(role: str, layer: Layer) -> InputLayer:
+    sha256, hashed = _checksum(layer)
+    return InputLayer(
+        role=role, title=layer.title, filter=layer.filter, credit=layer.credit, sha256=sha256, sha256_of=hashed
+    )
+
+
+def _checksum(layer: Layer) -> tuple[str, str]:
+    """A layer's SHA-256, and what it was taken of."""
     digest = hashlib.sha256()
     if layer.snapshot is not None:
         for wkb in layer.snapshot.wkb:
             digest.update(wkb or b"")
         digest.update(repr(sorted(layer.snapshot.columns.items())).encode())
-        return {"sha256": digest.hexdigest(), "sha256_of": "features"}
+        return digest.hexdigest(), "features"
     files, hashed = [layer.source], "file"
     if layer.source.is_dir():
         files, hashed = sorted(path for path in layer.source.iterdir() if path.is_file()), "files"
@@ -73,4 +78,4 @@ def _checksum(layer: Layer) -> dict[str, str]:
         if path.stat().st_size > _HASHED_BYTES:
             digest.update(str(path.stat().st_size).encode())
             hashed = "start and size"
-    return {"sha256": digest.hexdigest(), "sha256_of": hashed}
+    return digest.hexdigest(), hashed

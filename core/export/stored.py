@@ -5,11 +5,11 @@ from __future__ import annotations
 import errno
 import os
 import sqlite3
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import cast
 
 import pyogrio
 import shapely
@@ -20,6 +20,7 @@ from ..geodata.containers import gdal_path
 from ..geodata.tables import Schema, Table
 from ..screening.assessment import SCHEMAS
 from ..screening.findings import Finding
+from ..screening.summary import StoredSummary
 from ..study.typed_files import read_json
 from ..text import tr
 from .folder import recover
@@ -31,7 +32,7 @@ class StoredResults:
     """`home` is the folder that they will stand in, which is not `folder` while they are staged."""
 
     folder: Path
-    summary: Mapping[str, Any]
+    summary: StoredSummary
     home: Path
 
     @classmethod
@@ -42,7 +43,7 @@ class StoredResults:
             raise InputError(tr("{folder} holds no RouteRisk results.").format(folder=folder))
         if summary["format"] > RESULTS_FORMAT:
             raise InputError(tr("The results in {folder} are from a newer RouteRisk. Update it.").format(folder=folder))
-        return cls(folder, summary, home or folder)
+        return cls(folder, cast(StoredSummary, summary), home or folder)
 
     @property
     def crs(self) -> str:

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from datetime import datetime, timezone
-from typing import Any
 
 import numpy as np
 
@@ -27,6 +26,7 @@ from .grid import Case, Grid, named
 from .outages import losses, remedies_for
 from .people import Risks, risks_along
 from .reading import as_route, read_grid
+from .summary import NetworkSummary
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Analysis:
     """`summary` is plain data, with flows in its `unit`. `crs` is the tables', as WKT."""
 
     study: Study
-    summary: Mapping[str, Any]
+    summary: NetworkSummary
     tables: Mapping[str, Table]
     crs: str
 
@@ -79,10 +79,15 @@ def analyse(study: Study, question: Question, progress: Listener | None = None) 
         made.append(tables.ranking_table(grid, flow, found, risks))
 
     unit = grid.unit_kg_s
-    summary = {
+    summary: NetworkSummary = {
         "name": study.name,
         "created": datetime.now(timezone.utc).isoformat(timespec="seconds"),
-        "question": {key: value if key == "rank" else list(value) for key, value in asdict(question).items()},
+        "question": {
+            "cut": list(question.cut),
+            "switch_on": list(question.switch_on),
+            "switch_fuel": list(question.switch_fuel),
+            "rank": question.rank,
+        },
         "unit": grid.settings.flow_unit,
         "pipes": len(grid.pipes.names),
         "length_km": float(grid.pipes.lengths_m.sum() / 1000),
@@ -107,6 +112,7 @@ def analyse(study: Study, question: Question, progress: Listener | None = None) 
         },
         "warnings": notes,
         "risk_notes": risk_notes,
+        "headline": "",
     }
     summary["headline"] = _headline(summary)
     return Analysis(study, summary, {table.schema.name: table for table in made}, grid.crs.to_wkt())
@@ -170,17 +176,17 @@ def _imbalance(grid: Grid, flow: Flow) -> float:
     return float(flow.passed[points.nodes == points.outlets].sum() - 2 * flow.passed[points.of(DEMAND)].sum())
 
 
-def _headline(summary: Mapping[str, Any]) -> str:
+def _headline(summary: NetworkSummary) -> str:
     def amount(value: float) -> str:
         return f"{rounded(value)} {summary['unit']}"
 
     question, unserved = summary["question"], summary["unserved"]
-    changes = {
-        "cut": tr("Cut: {names}."),
-        "switch_on": tr("Switched on: {names}."),
-        "switch_fuel": tr("On another fuel: {names}."),
-    }
-    words = [text.format(names=some(question[key])) for key, text in changes.items() if question[key]]
+    changes = (
+        (question["cut"], tr("Cut: {names}.")),
+        (question["switch_on"], tr("Switched on: {names}.")),
+        (question["switch_fuel"], tr("On another fuel: {names}.")),
+    )
+    words = [text.format(names=some(names)) for names, text in changes if names]
     if not unserved:
         met = tr("All the demand, {demand}, is met within the pressure limits.")
         return " ".join([*words, met.format(demand=amount(summary["demand"]))])

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import cast
 
 from ..errors import InputError
 from ..export.folder import Staging, check_free, recover
@@ -19,6 +18,7 @@ from ..study.model import Study
 from ..study.typed_files import read_json
 from .analysis import Analysis, layers_of
 from .pressures import FIELDS, Solved
+from .summary import StoredNetworkSummary
 
 FOLDER, LAYERS, SUMMARY = "network", "network.gpkg", "network.json"
 SOLVED_ROUTE, SOLVED_STUDY = "solved_route.gpkg", "solved_study.json"
@@ -28,7 +28,7 @@ NETWORK_FORMAT = 1
 @dataclass(frozen=True, eq=False)
 class StoredNetwork:
     layers: Path
-    summary: Mapping[str, Any]
+    summary: StoredNetworkSummary
 
     @classmethod
     def open(cls, results_folder: Path) -> StoredNetwork | None:
@@ -40,7 +40,7 @@ class StoredNetwork:
         except InputError:
             summary = None
         if isinstance(summary, dict) and summary.get("format") == NETWORK_FORMAT and (folder / LAYERS).is_file():
-            return cls(folder / LAYERS, summary)
+            return cls(folder / LAYERS, cast(StoredNetworkSummary, summary))
         return None
 
     def table(self, schema: Schema) -> Table:

@@ -17,6 +17,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from ...core.export.palette import INK, SERIES, VERDICT_COLOURS
 from ...core.export.stored import StoredResults
 from ...core.screening.findings import FAIL, REVIEW
+from ...core.screening.summary import UsedAssumption
 from ...core.text import chainage, grouped, per_year, scientific, tr
 
 _DASHES = ("-", (0, (5, 1.5)), (0, (1, 1)), (0, (5, 1.5, 1, 1.5)))
@@ -104,7 +105,7 @@ def draw_along(axes: Axes, curves: Sequence[Curve], limits: Mapping[float, str],
     _finish(axes, tr("Chainage, km"), title, lines)
 
 
-def individual_limits(assumptions: Mapping[str, Any]) -> dict[float, str]:
+def individual_limits(assumptions: Mapping[str, UsedAssumption]) -> dict[float, str]:
     """From `summary["assumptions"]`. A limit on death is left out where the mapped harm is a lesser one."""
     maps_death = _value(assumptions, "risk.harm", "death") == "death"
     named = [
@@ -119,10 +120,20 @@ def individual_limits(assumptions: Mapping[str, Any]) -> dict[float, str]:
     return {level: "; ".join(name for other, name in named if other == level) for level in levels}
 
 
-def fn_criteria(assumptions: Mapping[str, Any]) -> list[Curve]:
+def fn_criteria(assumptions: Mapping[str, UsedAssumption]) -> list[Curve]:
+    """The criterion lines for a kilometre's FN curve."""
+    return _criterion_lines(_value(assumptions, "criteria.fn_lines"), "per_km_yr")
+
+
+def site_fn_criteria(assumptions: Mapping[str, UsedAssumption]) -> list[Curve]:
+    """The criterion lines for a station's FN curve."""
+    return _criterion_lines(_value(assumptions, "criteria.site_fn_lines"), "per_yr")
+
+
+def _criterion_lines(rows: Sequence[Mapping[str, Any]], frequency_column: str) -> list[Curve]:
     points: dict[str, dict[float, float]] = {}
-    for row in _value(assumptions, "criteria.fn_lines"):
-        points.setdefault(row["line"], {})[row["n"]] = row["per_km_yr"]
+    for row in rows:
+        points.setdefault(row["line"], {})[row["n"]] = row[frequency_column]
     return [Curve(name, *zip(*sorted(line.items()))) for name, line in points.items()]
 
 
@@ -144,11 +155,12 @@ def transects(axes: Axes, stored: StoredResults) -> None:
 
 def fn_curves(axes: Axes, stored: StoredResults) -> None:
     """The kilometre with the most expected casualties and, if it is another, the one nearest the criterion."""
-    if stored.summary.get("worst_km") is None:
+    worst, worst_fn = stored.summary.get("worst_km"), stored.summary.get("worst_fn_km")
+    if worst is None:
         return say(axes, tr("No population data were given."))
-    if stored.summary.get("worst_fn_km") is None:
+    if worst_fn is None:
         return say(axes, tr("This hazard or method gives no FN curve."))
-    kilometres = {km["from_m"]: km for km in (stored.summary["worst_km"], stored.summary["worst_fn_km"]) if km["fn"]}
+    kilometres = {km["from_m"]: km for km in (worst, worst_fn) if km["fn"]}
     curves = [Curve(chainage(km["from_m"], km["to_m"]), *np.array(km["fn"]).T) for km in kilometres.values()]
     draw_fn(axes, curves, fn_criteria(stored.summary["assumptions"]))
 
@@ -182,7 +194,7 @@ def _mark_findings(axes: Axes, stored: StoredResults) -> None:
     _legend(axes, [*axes.get_lines(), *bars])
 
 
-def _value(assumptions: Mapping[str, Any], key: str, default: Any = ()) -> Any:
+def _value(assumptions: Mapping[str, UsedAssumption], key: str, default: Any = ()) -> Any:
     return assumptions[key]["value"] if key in assumptions else default
 
 

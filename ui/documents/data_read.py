@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
 from ...core.geodata.doubts import cause_title
 from ...core.screening.audit import Audit
+from ...core.screening.summary import LayerRead
 from ...core.study.model import Study
 from ...core.study.parameters import parameters_of
 from ...core.text import chainage, grouped, rounded, tr
-
-Layer = Mapping[str, Any]  # One of summary.json's `data_read`.
 
 
 def role_title(role: str) -> str:
@@ -19,7 +17,7 @@ def role_title(role: str) -> str:
     return tr(parameter.label) if parameter else role
 
 
-def contents_of(layer: Layer) -> str:
+def contents_of(layer: LayerRead) -> str:
     """Such as "people: 98,000; features: 17,717"."""
     parts = [tr("features: {count}").format(count=grouped(layer["features"]))]
     if layer["people"] is not None:
@@ -27,7 +25,7 @@ def contents_of(layer: Layer) -> str:
     return "; ".join(parts)
 
 
-def details_of(layer: Layer) -> Iterator[str]:
+def details_of(layer: LayerRead) -> Iterator[str]:
     """The schema that was recognised, the fields that were used, and the change of datum."""
     if layer["schema"]:
         yield tr("Recognised as {schema}").format(schema=layer["schema"])

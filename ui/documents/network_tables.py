@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ...core.network.summary import NetworkSummary
 from ...core.network.tables import kind_title
 from ...core.study.network import Network
-from ...core.study.parameters import parameters_of
+from ...core.study.parameters import Parameter, parameters_of
 from ...core.text import rounded, some, tr
 from .report.blocks import Table
 from .report.figures import as_given, estimate
@@ -32,7 +33,7 @@ def unserved(rows: Sequence[Row], unit: str, caption: str = "") -> Table:
     return Table(header + [tr("Cause")] * has_causes, [row[: 3 + has_causes] for row in cells], caption)
 
 
-def remedies(summary: Row, caption: str = "") -> Table:
+def remedies(summary: NetworkSummary, caption: str = "") -> Table:
     actions = {"switch_on": tr("Switch on {names}"), "switch_fuel": tr("Move {names} to another fuel")}
     rows = [
         (
@@ -78,7 +79,7 @@ def points(rows: Sequence[Row], unit: str, caption: str = "") -> Table:
     return Table(header, cells, caption)
 
 
-def settings(summary: Row, caption: str = "") -> Table:
+def settings(summary: NetworkSummary, caption: str = "") -> Table:
     rows = [
         (tr(item.label), f"{as_given(value)} {item.unit}".strip(), tr("Unconfirmed") if is_unconfirmed else "")
         for item, value, is_unconfirmed in _settings(summary)
@@ -86,7 +87,7 @@ def settings(summary: Row, caption: str = "") -> Table:
     return Table((tr("Setting"), tr("Value"), tr("Status")), rows, caption)
 
 
-def notes(summary: Row) -> list[str]:
+def notes(summary: NetworkSummary) -> list[str]:
     """The warnings, and the unconfirmed defaults that were in force."""
     assumed = [f"{tr(item.label)} {value:g} {item.unit}".strip() for item, value, doubt in _settings(summary) if doubt]
     return [
@@ -96,7 +97,7 @@ def notes(summary: Row) -> list[str]:
     ]
 
 
-def _settings(summary: Row) -> list[tuple[Any, float, bool]]:
+def _settings(summary: NetworkSummary) -> list[tuple[Parameter, float, bool]]:
     return [
         (item, summary["settings"][key], item.unconfirmed and summary["settings"][key] == item.default)
         for key, item in parameters_of(Network).items()

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Any
 
 from ...core.errors import InputError
+from ...core.screening.summary import Summary
 from ...core.study.parameters import Parameter, Place
 from ...core.study.quantities import amount_shown, unit_shown
 from ...core.text import grouped, rounded, tr
@@ -77,7 +78,7 @@ def length_text(length_m: float, system: str) -> str:
     return f"{grouped(amount_shown(length_m / 1000, 'km', system), '.2f')} {tr(unit_shown('km', system))}"
 
 
-def units_of_results(summary: Mapping[str, Any]) -> str:
+def units_of_results(summary: Summary) -> str:
     return summary.get("units", "metric")
 
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import shapely
 from qgis.core import QgsCoordinateReferenceSystem, QgsMapLayer, QgsProject
@@ -13,6 +12,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsMapLayer, QgsProject
 from ....core.export.sheets import Run, runs_of
 from ....core.export.stored import StoredResults
 from ....core.geodata.tables import Table
+from ....core.screening.summary import Summary
 from ....core.text import rounded, tr
 from ...host import compat
 
@@ -79,7 +79,7 @@ class Scene:
         }
 
 
-def risk_of(summary: Mapping[str, Any]) -> str:
+def risk_of(summary: Summary) -> str:
     harms = {"death": tr("death"), "dangerous_dose": tr("a dangerous dose")}
     people = {"resident": tr("a resident"), "outdoors": tr("someone outdoors all year")}
     harm, person = summary["risk_of"]["harm"], summary["risk_of"]["person"]

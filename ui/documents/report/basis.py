@@ -8,6 +8,7 @@ from typing import Any
 
 from ....core.export.results import STUDY
 from ....core.export.stored import StoredResults
+from ....core.screening.summary import InputLayer, UsedAssumption
 from ....core.study.methods import built_in
 from ....core.study.model import DEFAULT_METHOD, Study
 from ....core.study.parameters import Parameter, parameters_of
@@ -27,7 +28,7 @@ _TOLD_ELSEWHERE = ("method", "name", "pipe", "assumptions", "units")
 
 def pipe_data(stored: StoredResults) -> Iterator[Block]:
     yield Heading(tr("Pipe data"))
-    pipes = [(number, entry) for number, entry in enumerate(stored.summary["pipes"], start=1) if entry["pipe"]]
+    pipes = [(number, entry["pipe"]) for number, entry in enumerate(stored.summary["pipes"], start=1) if entry["pipe"]]
     units = units_of_results(stored.summary)
     if not pipes:
         yield Paragraph(tr("The hazard was imported, and no pipe data were given."))
@@ -36,7 +37,7 @@ def pipe_data(stored: StoredResults) -> Iterator[Block]:
         yield Table(
             ("", *(tr("Pipe {number}").format(number=number) for number, _ in some)),
             [
-                (_with_unit(parameter, units), *(_shown(entry["pipe"].get(key), parameter, units) for _, entry in some))
+                (_with_unit(parameter, units), *(_shown(pipe.get(key), parameter, units) for _, pipe in some))
                 for key, parameter in parameters_of(Pipe).items()
             ],
         )
@@ -184,7 +185,7 @@ def _settings(stored: StoredResults) -> Iterator[Block]:
     yield from (_table(value, _with_unit(item), item) for item, value in given if _is_table(value))
 
 
-def _is_about(note: str, layers: Sequence[Mapping[str, Any]]) -> bool:
+def _is_about(note: str, layers: Sequence[InputLayer]) -> bool:
     return any(note.startswith(entry["title"]) for entry in layers)
 
 
@@ -210,11 +211,11 @@ def _table(rows: Sequence[Mapping[str, Any]], caption: str, declared: Parameter 
     return Table(header, [[_shown(row.get(key), columns.get(key)) for key in keys] for row in rows], caption)
 
 
-def _value(item: Mapping[str, Any]) -> str:
+def _value(item: UsedAssumption) -> str:
     return f"{as_given(item['value']) or '–'} {tr(item['unit'])}".strip()
 
 
-def _status(item: Mapping[str, Any]) -> Cell | str:
+def _status(item: UsedAssumption) -> Cell | str:
     if item["overridden"]:
         return Cell(tr("Overridden"), _OVERRIDDEN_GROUND)
     return Cell(tr("Unconfirmed"), _UNCONFIRMED_GROUND) if item["unconfirmed"] else ""

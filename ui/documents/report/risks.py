@@ -52,20 +52,21 @@ def individual(stored: StoredResults) -> Iterator[Block]:
 def societal(stored: StoredResults) -> Iterator[Block]:
     summary, km = stored.summary, stored.summary.get("worst_km")
     yield Heading(tr("Societal risk"))
-    if not km:
+    route_ev = summary["expected_casualties_per_yr"]
+    if not km or route_ev is None:
         yield Paragraph(tr("No population data were given, so societal risk is not known."))
         return
     text = tr("Expected casualties are {whole} for the whole route, and {worst} on its worst kilometre, {where}.")
     yield Paragraph(
         text.format(
-            whole=per_year(summary["expected_casualties_per_yr"]),
+            whole=per_year(route_ev),
             worst=per_year(km["expected_casualties_per_yr"]),
             where=chainage(km["from_m"], km["to_m"]),
         )
     )
     if summary.get("stations"):
         yield Paragraph(tr("The whole route's figure includes its stations. A kilometre's is for the line alone."))
-    if not summary["expected_casualties_per_yr"]:
+    if not route_ev:
         yield Paragraph(tr("Nobody in the data is within the hazard's reach."))
         return
     caption = tr("Risk against chainage. The bars at the foot mark the findings.")
@@ -82,7 +83,7 @@ def societal(stored: StoredResults) -> Iterator[Block]:
             (
                 name,
                 estimate(ev),
-                f"{ev / summary['expected_casualties_per_yr']:.0%}",
+                f"{ev / route_ev:.0%}",
                 estimate(km["by_group"].get(name, 0)),
             )
             for name, ev in groups

@@ -107,7 +107,7 @@ def _causes(group: Sequence[Finding], verdict: str) -> str:
 def _main_figures(stored: StoredResults) -> Table:
     summary, unknown = stored.summary, tr("Not known: no population data")
     km, fn = summary.get("worst_km"), summary.get("worst_fn_km")
-    units = units_of_results(summary)
+    units, route_ev = units_of_results(summary), summary["expected_casualties_per_yr"]
     values = {
         tr("Route length"): length_text(summary["route_length_m"], units),
         tr("People in the data"): estimate(summary["people_read"]) or unknown,
@@ -115,18 +115,20 @@ def _main_figures(stored: StoredResults) -> Table:
         tr("Expected casualties, worst kilometre"): (
             f"{per_year(km['expected_casualties_per_yr'])}, {chainage(km['from_m'], km['to_m'])}" if km else unknown
         ),
-        tr("Expected casualties, whole route"): per_year(summary["expected_casualties_per_yr"]) if km else unknown,
+        tr("Expected casualties, whole route"): unknown if route_ev is None else per_year(route_ev),
     }
     if fn:
         words = tr("{ratio} times the line '{line}'")
         ratios = (words.format(ratio=estimate(ratio), line=line) for line, ratio in fn["fn_ratios"].items())
         values[tr("FN curve, worst kilometre")] = "; ".join(ratios)
     values[tr("Separation distance, Type 1 / 2 / 3")] = distances_text(summary["separation_m"].values(), units)
-    if summary.get("mdob_m") is not None:
-        values[tr("Minimum distance to buildings")] = distances_text([summary["mdob_m"]], units)
+    if (mdob_m := summary.get("mdob_m")) is not None:
+        values[tr("Minimum distance to buildings")] = distances_text([mdob_m], units)
     marks = summary["assumptions"].values()
     values[tr("Assumptions")] = tr("{count} used: {unconfirmed} unconfirmed, {overridden} overridden").format(
-        count=len(marks), **{key: sum(item[key] for item in marks) for key in ("unconfirmed", "overridden")}
+        count=len(marks),
+        unconfirmed=sum(item["unconfirmed"] for item in marks),
+        overridden=sum(item["overridden"] for item in marks),
     )
     return facts(values)
 

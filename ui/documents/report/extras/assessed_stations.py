@@ -9,6 +9,7 @@ from typing import Any
 import shapely
 
 from .....core.export.stored import StoredResults
+from .....core.screening.summary import StationFigures, UsedAssumption
 from .....core.text import tr
 from ... import charts
 from ..blocks import Block, Chart, Heading, Map, Paragraph, Table, facts, verdict_cell
@@ -51,7 +52,7 @@ def blocks(stored: StoredResults) -> list[Block]:
     return found
 
 
-def _in_detail(station: Mapping[str, Any], point: shapely.Point, line_reach_m: float) -> list[Block]:
+def _in_detail(station: StationFigures, point: shapely.Point, line_reach_m: float) -> list[Block]:
     outcomes = sorted(station["outcomes"], key=lambda row: -row["risk_per_yr"] * row["reach_m"] ** 2)
     rows = [
         (row["release"], row["outcome"], estimate(row["per_yr"]), metres(row["reach_m"]), estimate(row["risk_per_yr"]))
@@ -71,7 +72,6 @@ def _in_detail(station: Mapping[str, Any], point: shapely.Point, line_reach_m: f
     ]
 
 
-def _draw_fn(axes: Any, curves: Sequence[charts.Curve], assumptions: Mapping[str, Any]) -> None:
-    rows = [{**row, "per_km_yr": row["per_yr"]} for row in assumptions["criteria.site_fn_lines"]["value"]]
-    charts.draw_fn(axes, curves, charts.fn_criteria({"criteria.fn_lines": {"value": rows}}))
+def _draw_fn(axes: Any, curves: Sequence[charts.Curve], assumptions: Mapping[str, UsedAssumption]) -> None:
+    charts.draw_fn(axes, curves, charts.site_fn_criteria(assumptions))
     axes.set_ylabel(tr("N or more, per year"))

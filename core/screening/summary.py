@@ -1,0 +1,197 @@
+"""The types of a run's summary: what `Assessment.summary` and summary.json hold.
+
+At run time each is a plain dict. Its keys are part of the public API and of the stored format.
+"""
+
+from __future__ import annotations
+
+from typing import Any, TypedDict
+
+
+class RiskOf(TypedDict):
+    """Which harm, to which person, the mapped individual risk is of."""
+
+    harm: str
+    person: str
+
+
+class Kilometre(TypedDict):
+    """The societal risk of one kilometre of route.
+
+    `fn` holds [N, F] points, and is empty if the hazard gives no FN curve. `fn_ratios` is the curve's highest multiple
+    of each criterion line. `by_group` divides the expected casualties among those who bear them.
+    """
+
+    from_m: float
+    to_m: float
+    expected_casualties_per_yr: float
+    fn: list[list[float]]
+    fn_ratios: dict[str, float]
+    by_group: dict[str, float]
+
+
+class OutcomeCasualties(TypedDict):
+    """The casualties a year that are expected of one outcome, over the whole route."""
+
+    release: str
+    outcome: str
+    per_yr: float
+
+
+class IsolatedDwellings(TypedDict):
+    """The most isolated dwellings on any kilometre, and the most casualties expected among them on any."""
+
+    most_per_km: float
+    expected_casualties_per_km_yr: float
+
+
+class StationOutcome(TypedDict):
+    """One outcome at a station: how often it happens, its reach, and the highest risk that it gives anyone."""
+
+    release: str
+    outcome: str
+    per_yr: float
+    reach_m: float
+    risk_per_yr: float
+
+
+class StationFigures(TypedDict):
+    """One station's row of the `stations` layer, with its FN curve and outcomes."""
+
+    name: str
+    preset: str | None
+    at_m: float
+    dist_m: float
+    per_yr: float
+    reach_m: float
+    peak_risk: float
+    ev: float | None
+    fn_ratio: float | None
+    verdict: str
+    fn: list[list[float]]
+    fn_ratios: dict[str, float]
+    facts: dict[str, str]
+    outcomes: list[StationOutcome]
+
+
+class PipeValues(TypedDict):
+    """The fields of a `Pipe`."""
+
+    fluid: str
+    diameter_mm: float
+    wall_mm: float
+    pressure_barg: float
+    temperature_c: float
+    hydrogen_fraction: float
+    cover_m: float
+    slab: bool
+    suburban: bool
+    valve_spacing_km: float
+    isolation_s: float
+    flow_kg_s: float
+    yield_mpa: float
+
+
+class ModelledPipe(TypedDict):
+    """One kind of pipe, and what its hazard model found. `pipe` is None for an imported hazard with no pipe data."""
+
+    pipe: PipeValues | None
+    facts: dict[str, str]
+
+
+class Transformation(TypedDict):
+    """The fields of a `DatumShift`: how a layer was brought onto the route's datum."""
+
+    name: str
+    accuracy_m: float | None
+    is_ballpark: bool
+
+
+class LayerRead(TypedDict):
+    """What was read from one layer. `role` is its key in the study, and `fields` gives each used field's meaning."""
+
+    role: str
+    title: str
+    features: int
+    schema: str
+    fields: dict[str, str]
+    people: float | None
+    transformation: Transformation | None
+
+
+class _OptionalKeys(TypedDict, total=False):
+    # Absent where there is nobody to count.
+    worst_fn_km: Kilometre | None
+    expected_casualties_by_outcome: list[OutcomeCasualties]
+    expected_casualties_by_group: dict[str, float]
+    isolated_dwellings: IsolatedDwellings
+    # Absent from the earliest results of format 1.
+    units: str
+    data_read: list[LayerRead]
+
+
+class Summary(_OptionalKeys):
+    """The verdict and main figures of an assessment.
+
+    `findings` counts the findings of each verdict. `separation_m` is by type of development, "1" to "3". `mdob_m` is
+    the minimum distance to occupied buildings. A figure is None where the data that it needs were not given.
+    """
+
+    name: str
+    method: str
+    verdict: str
+    headline: str
+    findings: dict[str, int]
+    crs: str
+    route_length_m: float
+    people_read: float | None
+    risk_of: RiskOf
+    reach_m: float
+    peak_risk_per_yr: float
+    levels_not_reached: list[float]
+    separation_m: dict[str, float]
+    expected_casualties_per_yr: float | None
+    worst_km: Kilometre | None
+    stations: list[StationFigures]
+    mdob_m: float | None
+    mdob_by_risk_m: float
+    peak_effect_per_yr: dict[str, float]
+    pipes: list[ModelledPipe]
+    warnings: list[str]
+
+
+class InputLayer(TypedDict):
+    """One layer that a run was given, with its checksum. `sha256_of` says what the checksum was taken of."""
+
+    role: str
+    title: str
+    filter: str | None
+    credit: str | None
+    sha256: str
+    sha256_of: str
+
+
+class UsedAssumption(TypedDict):
+    """One assumption that a run used, with its source. `value` is any JSON value, as its declaration allows."""
+
+    label: str
+    value: Any
+    unit: str
+    source: str
+    unconfirmed: bool
+    overridden: bool
+
+
+class Provenance(TypedDict):
+    """When a run was made, and from which software, layers and assumptions."""
+
+    created: str
+    versions: dict[str, str]
+    inputs: list[InputLayer]
+    assumptions: dict[str, UsedAssumption]
+
+
+class StoredSummary(Summary, Provenance):
+    """What summary.json holds: the summary, its provenance and the number of the format."""
+
+    format: int
