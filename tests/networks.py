@@ -5,8 +5,8 @@ import shapely
 from builders import CRS, placed
 
 from routerisk.core.network.flow import Solver
-from routerisk.core.network.grid import Case
-from routerisk.core.network.reading import read_grid
+from routerisk.core.network.graph import Case
+from routerisk.core.network.reading import read_graph
 from routerisk.core.study.files import parse_study
 from routerisk.core.study.layers import Snapshot
 
@@ -60,19 +60,19 @@ def study_of(pipes, points, **settings):
 
 
 def solved(pipes, points, **settings):
-    grid = read_grid(study_of(pipes, points, **settings))
-    return grid, Solver(grid).flow(Case())
+    graph = read_graph(study_of(pipes, points, **settings))
+    return graph, Solver(graph).flow(Case())
 
 
 def barg(pressure_pa):
     return (pressure_pa - 101325) / 1e5
 
 
-def imbalance(grid, flow):
+def imbalance(graph, flow):
     """What arrives at each node, less what leaves, in kg/s."""
-    totals, points = np.zeros(len(grid.nodes)), grid.points
-    np.add.at(totals, grid.pipes.ends[:, 1], flow.pipe_flows)
-    np.add.at(totals, grid.pipes.ends[:, 0], -flow.pipe_flows)
+    totals, points = np.zeros(len(graph.nodes)), graph.points
+    np.add.at(totals, graph.pipes.ends[:, 1], flow.pipe_flows)
+    np.add.at(totals, graph.pipes.ends[:, 0], -flow.pipe_flows)
     np.add.at(totals, points.nodes, -flow.passed * points.of("demand", "compressor"))
     np.add.at(totals, points.outlets, flow.passed * ~points.of("demand"))
     return totals

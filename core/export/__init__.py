@@ -1,1 +1,1 @@
-"""Results, as files."""
+"""Writes results as files, reads them back, and exports them for other software."""

@@ -1,4 +1,4 @@
-"""What a drawing or report says of itself, and how it is laid out."""
+"""The settings of a drawing or report: its title block, paper, scale and templates."""
 
 from __future__ import annotations
 
@@ -13,6 +13,8 @@ PAPERS = {"A4": (297.0, 210.0), "A3": (420.0, 297.0), "A2": (594.0, 420.0), "A1"
 
 @dataclass(frozen=True)
 class Drawing:
+    """The title block, paper, scale and templates of the drawings and the report."""
+
     project: str = declare("Project", "", kind="text", help="Left out, the study's name.")
     company: str = declare("Company", "", kind="text")
     number: str = declare("Drawing number", "", kind="text")

@@ -30,7 +30,10 @@ Group = tuple[int, Any]
 
 
 def write_dxf(path: Path, tables: Sequence[Table], crs: CRS) -> None:
-    """Areas are written as outlines, since a solid hatch would hide the drawing beneath."""
+    """Write tables as the layers of a DXF file.
+
+    Areas are written as outlines, since a solid hatch would hide the drawing beneath.
+    """
     if crs.is_geographic:
         raise InputError(
             tr("{crs} is in degrees, which CAD cannot use. Choose a projected CRS for DXF.").format(crs=crs.name)
@@ -78,7 +81,7 @@ def _polyline(line: shapely.LineString, layer: str) -> Iterator[Group]:
 
 
 def _layer_name(name: str, row: Mapping[str, Any]) -> str:
-    """Such as RISK_CONTOURS_1E-06 or DEVELOPMENTS_TYPE_2."""
+    """The CAD layer for a row, such as RISK_CONTOURS_1E-06 or DEVELOPMENTS_TYPE_2."""
     if name == "hazard_zones":
         name = f"hazard_{row['dist_m']:.0f}m_{row['zone']}"
     elif "level" in row:

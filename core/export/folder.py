@@ -58,7 +58,7 @@ class Staging:
 
     @contextmanager
     def writing(self) -> Iterator[Path]:
-        """If writing fails, nothing is left of it."""
+        """Give the path to write in. If writing fails, nothing is left of it."""
         try:
             with _explained(self.folder):
                 yield self.path
@@ -67,7 +67,10 @@ class Staging:
             raise
 
     def commit(self, tell: Tell | None = None) -> None:
-        """`tell` hears where earlier exports have gone, if there were any."""
+        """Put the staged files in place.
+
+        `tell` is given a sentence on where earlier exports went, if there were any.
+        """
         with self.writing():
             archive = _swap(self.path, self.folder, self._inputs, self._keep_others)
         self.discard()
@@ -88,7 +91,7 @@ def replacing(
 
 @contextmanager
 def replacing_file(path: Path) -> Iterator[Path]:
-    """For one file that the user has named, and agreed to replace: write the path that is given in its place."""
+    """Give a temporary path that then replaces one file, which the user has named and agreed to replace."""
     with _explained(path.parent), tempfile.TemporaryDirectory(prefix=_STAGING, dir=path.parent) as staging:
         yield Path(staging) / path.name
         os.replace(Path(staging) / path.name, path)
@@ -168,7 +171,7 @@ class _Manifest:
 
 
 def _digest(path: Path) -> str:
-    """Line ends are left out, since version control changes them."""
+    """A file's SHA-256 without its carriage returns, since version control changes line ends."""
     return hashlib.sha256(path.read_bytes().replace(b"\r", b"")).hexdigest()
 
 

@@ -43,7 +43,10 @@ _LONGEST_SEGMENT_M = 200.0
 
 @dataclass(frozen=True, eq=False)
 class Export:
-    """`crs` left out is the results' own. `styles` holds the text of a .qml file for each layer's name."""
+    """A request to export stored results.
+
+    `crs` left out is the results' own. `styles` holds the text of a .qml file for each layer's name.
+    """
 
     stored: StoredResults
     crs: str | None = None
@@ -66,7 +69,7 @@ class Export:
         return tables
 
     def zones(self, target: CRS) -> list[Table]:
-        """What DXF and KML hold: no empty layer, and no finding that passes."""
+        """The layers for DXF and KML, with no empty layer and no finding that passes."""
         tables = []
         for table in self.layers(target, _ZONE_LAYERS):
             kept = [index for index, row in enumerate(table.rows) if row.get("verdict") != PASS]
@@ -75,7 +78,7 @@ class Export:
 
 
 class Format(NamedTuple):
-    """`file` is the file or folder that it writes."""
+    """One export format: the name of the file or folder that it makes, and the function that writes it."""
 
     file: str
     write: Callable[[Export, Path], None]

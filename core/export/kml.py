@@ -20,7 +20,7 @@ _HIDDEN = ("planning_zones", "hazard_zones")
 
 
 def write_kml(path: Path, title: str, tables: Sequence[Table]) -> None:
-    """The shapes are in WGS 84."""
+    """Write tables, whose shapes are in WGS 84, as a KML file."""
     folders = []
     for table in tables:
         shown = _tag("visibility", str(int(table.schema.name not in _HIDDEN)))

@@ -20,7 +20,7 @@ _RISK_COLOURS = {-9: "#fff3b0", -8: "#fed976", -7: "#fd9a3c", -6: "#e3401c", -5:
 
 
 def risk_colour(per_yr: float) -> str:
-    """A level has the same colour on every map."""
+    """The colour of a risk level, which is the same on every map."""
     channels = np.array([list(bytes.fromhex(colour[1:])) for colour in _RISK_COLOURS.values()]).T
     return "#" + bytes(round(float(np.interp(np.log10(per_yr), list(_RISK_COLOURS), each))) for each in channels).hex()
 

@@ -1,4 +1,4 @@
-"""The results folder."""
+"""Writes an assessment's results folder."""
 
 from __future__ import annotations
 
@@ -51,12 +51,15 @@ def write_results(
 
 
 def check_folder(study: Study, folder: Path) -> None:
-    """Find out before a run, not after it, that its results have nowhere to go."""
+    """Raise OutputError if a study's results could not go in the folder. Call it before a run, to fail early."""
     check_free(folder, (RASTER, GEOPACKAGE, SUMMARY, STUDY), _not_to_replace(study, folder))
 
 
 def _not_to_replace(study: Study, folder: Path) -> list[Path]:
-    """A study.json with no results beside it, such as the sample's, is somebody's input."""
+    """The files that results must not overwrite.
+
+    A study.json with no results beside it, such as the sample's, is somebody's input.
+    """
     recover(folder)
     return [*input_paths(study), *([] if os.path.exists(folder / SUMMARY) else [folder / STUDY])]
 
@@ -71,7 +74,7 @@ def stage_results(assessment: Assessment, staging: Path, folder: Path, progress:
 
 
 def _stage_tables(assessment: Assessment, staging: Path, folder: Path, progress: Progress = SILENT) -> None:
-    """Every file but the raster."""
+    """Write every file but the raster."""
     crs = assessment.results.route.crs.to_wkt()
     for table in progress.over(list(assessment.tables.values())):
         write_table(staging / GEOPACKAGE, table, crs)
@@ -94,7 +97,7 @@ def write_json(path: Path, data: Mapping[str, Any]) -> None:
 
 
 def _stage_raster(assessment: Assessment, staging: Path, crs: str, progress: Progress = SILENT) -> None:
-    """`crs` is given as text, since a pyproj object must stay in its own thread."""
+    """Write the risk raster. `crs` is given as text, since a pyproj object must stay in its own thread."""
     route, mesh = assessment.results.route, assessment.results.risk.mesh
     size, route_start = mesh.tile_cells, route.points_at(np.zeros(1))[0]
     keys = np.array(list(mesh.highest) or [route_start // (size * mesh.cell_m)], dtype=int)
@@ -108,7 +111,7 @@ def _stage_raster(assessment: Assessment, staging: Path, crs: str, progress: Pro
 
 
 def _with_snapshots_saved(study: Study, staged: Path, final: Path) -> Study:
-    """Layers that came from a host program are saved beside the results, so that the study can be run again."""
+    """The study with its layers from a host program saved beside the results, so that it can be run again."""
     changes: dict[str, Any] = {}
     for number, (key, layer) in enumerate(study.layers(), start=1):
         if layer.snapshot is not None:

@@ -17,7 +17,7 @@ DICTIONARY = "fields.csv"
 
 
 def write_shapefiles(folder: Path, tables: Sequence[Table], crs: str, styles: Mapping[str, str]) -> None:
-    """`styles` holds the text of a .qml file for each layer's name."""
+    """Write a shapefile for each table. `styles` holds the text of a .qml file for each layer's name."""
     folder.mkdir()
     entries: list[tuple[str, ...]] = []
     for table in tables:
@@ -45,7 +45,10 @@ def field_entries(table: Table, fields: Sequence[str]) -> Iterator[tuple[str, st
 
 
 def _keep_small_numbers(path: Path, table: Table) -> None:
-    """GDAL writes fifteen decimals, which turns a small risk into 0. An exponent keeps it, as ArcGIS's own files do."""
+    """Rewrite small numbers with an exponent, as ArcGIS's own files have them.
+
+    GDAL writes fifteen decimals, which turns a small risk into 0.
+    """
     data = bytearray(path.read_bytes())
     first, size = struct.unpack_from("<HH", data, 8)
     offset = first + 1

@@ -55,7 +55,7 @@ Span = tuple[float, float, str, str]  # From, to, text and colour.
 
 
 def marks(runs: Sequence[Run], frame: Frame, sheets: Sequence[Sheet] = (), text_mm: float = 1.0) -> Table:
-    """`text_mm` grows with the lettering."""
+    """The chainage ticks and match lines of a map or its sheets. `text_mm` grows with the lettering."""
     table, step = Table(MARKS), frame.interval_m(18 * text_mm)
 
     def add(run: Run, at_m: float, half_mm: float, text_at_mm: float, **values: object) -> None:
@@ -81,6 +81,7 @@ def marks(runs: Sequence[Run], frame: Frame, sheets: Sequence[Sheet] = (), text_
 
 
 def outlines(sheets: Sequence[Sheet], frame: Frame) -> Table:
+    """The outline of the ground that each sheet shows."""
     table = Table(OUTLINES)
     across, up = frame.metres(frame.width_mm / 2), frame.metres(frame.height_mm / 2)
     for number, sheet in enumerate(sheets, start=1):
@@ -90,7 +91,10 @@ def outlines(sheets: Sequence[Sheet], frame: Frame) -> Table:
 
 
 def band(stored: StoredResults, sheets: Sequence[Sheet], frame: Frame) -> Table:
-    """`frame` is the band's own. Its cells lie round each sheet's centre, so the same turn and scale show them."""
+    """The cells of the band beneath each sheet: chainage, wall, location class and verdict.
+
+    `frame` is the band's own. Its cells lie round each sheet's centre, so the same turn and scale show them.
+    """
     table, height = Table(BAND), frame.metres(frame.height_mm / 4)
     edge, letter = frame.metres(frame.width_mm / 2), _LETTER * height
     units = stored.summary.get("units", "metric")

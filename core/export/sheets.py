@@ -24,7 +24,7 @@ SHEET_SCALE_STEPS = (1, 2, 2.5, 5)
 
 @dataclass(frozen=True)
 class Frame:
-    """A map on paper."""
+    """The size and scale of a map on paper."""
 
     width_mm: float
     height_mm: float
@@ -60,7 +60,10 @@ class Run:
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """`right` is the direction on the ground that points right on the paper."""
+    """One alignment sheet: a stretch of route, and how it lies on the paper.
+
+    `right` is the direction on the ground that points right on the paper.
+    """
 
     run: Run
     from_m: float

@@ -29,7 +29,10 @@ from .results import GEOPACKAGE, RESULTS_FORMAT, SUMMARY
 
 @dataclass(frozen=True, eq=False)
 class StoredResults:
-    """`home` is the folder that they will stand in, which is not `folder` while they are staged."""
+    """A results folder, opened for reading.
+
+    `home` is the folder that the results will stand in, which is not `folder` while they are staged.
+    """
 
     folder: Path
     summary: StoredSummary
@@ -88,7 +91,7 @@ def _reading(path: Path) -> Iterator[str]:
 
 
 def read_table(path: Path, schema: Schema) -> Table:
-    """A layer or column that an earlier release did not write reads as empty."""
+    """Read one layer of results. A layer or column that an earlier release did not write reads as empty."""
     table = Table(schema)
     with _reading(path) as source:
         try:

@@ -1,4 +1,7 @@
-"""Exports that a later run or export has overtaken. They may be the pack that was sent, so they are never deleted."""
+"""Keeps the exports that a later run or export has overtaken.
+
+They may be the pack that was sent, so they are moved aside and never deleted.
+"""
 
 from __future__ import annotations
 

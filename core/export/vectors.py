@@ -59,7 +59,7 @@ def write_layer(
 
 
 def _reads_back(path: str, name: str, count: int, crs: str) -> bool:
-    """GDAL passes over a disk that fills as a file is closed."""
+    """Whether a layer that was just written can be read. GDAL reports no error if the disk fills as a file closes."""
     is_shapefile = path.endswith(".shp")
     info = pyogrio.read_info(path, layer=None if is_shapefile else name)
     if not is_shapefile or info["features"] != count:
@@ -110,7 +110,10 @@ def write_table(path: Path, table: Table, crs: str) -> None:
 
 
 def _for_shapefile(columns: Columns) -> Columns:
-    """Text that is too long for one field carries on in more: message, message2, and so on."""
+    """The columns, made to fit a shapefile.
+
+    Text that is too long for one field carries on in more: message, message2, and so on.
+    """
     fitted: dict[str, tuple[type, Sequence[Any]]] = {}
     for name, (kind, values) in columns.items():
         if kind is not str:
@@ -124,7 +127,10 @@ def _for_shapefile(columns: Columns) -> Columns:
 
 
 def _pieces(text: str | None) -> list[str | None]:
-    """Cut between two letters where possible, since a shapefile drops spaces at a field's ends."""
+    """Divide text into pieces that each fit a field.
+
+    Cut between two letters where possible, since a shapefile drops spaces at a field's ends.
+    """
     pieces: list[str | None] = []
     while text is not None and len(text.encode()) > _SHAPEFILE_TEXT_BYTES:
         most = len(text.encode()[:_SHAPEFILE_TEXT_BYTES].decode(errors="ignore"))

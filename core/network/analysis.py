@@ -22,16 +22,19 @@ from ..study.parameters import parameters_of
 from ..text import rounded, some, tr
 from . import diagnosis, tables
 from .flow import Flow, Solver
-from .grid import Case, Grid, named
+from .graph import Case, NetworkGraph, indices_named
 from .outages import losses, remedies_for
-from .people import Risks, risks_along
-from .reading import as_route, read_grid
+from .people import PipeRisks, risks_along
+from .reading import as_route, read_graph
 from .summary import NetworkSummary
 
 
 @dataclass(frozen=True)
 class Question:
-    """By name: pipes and points to `cut`, terminals to `switch_on`, and demands that `switch_fuel` where they can."""
+    """What is asked of a network: the changes to try, and whether to `rank` its pipes.
+
+    By name: pipes and points to `cut`, terminals to `switch_on`, and demands that `switch_fuel` where they can.
+    """
 
     cut: Sequence[str] = ()
     switch_on: Sequence[str] = ()
@@ -41,7 +44,10 @@ class Question:
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    """`summary` is plain data, with flows in its `unit`. `crs` is the tables', as WKT."""
+    """The answer to a `Question`: a summary and result layers.
+
+    `summary` is plain data, with flows in its `unit`. `crs` is the tables', as WKT.
+    """
 
     study: Study
     summary: NetworkSummary
@@ -50,35 +56,38 @@ class Analysis:
 
 
 def analyse(study: Study, question: Question, progress: Listener | None = None) -> Analysis:
-    """Raises InputError. Demand that cannot be met is an answer, not an error."""
+    """Solve a study's network with a question's changes, and find remedies for any shortfall.
+
+    Raises InputError. Demand that cannot be met is an answer, not an error.
+    """
     bar = Progress(progress)
     share = 0.2 if question.rank else 1.0
     bar.part(0.0, 0.2 * share, tr("Reading the network"))
-    grid = read_grid(study)
+    graph = read_graph(study)
     bar.part(0.2 * share, 0.4 * share, tr("Solving the flow"))
-    solver, case = Solver(grid), case_of(grid, question)
+    solver, case = Solver(graph), case_of(graph, question)
     flow = solver.flow(case)
-    causes, by_cause = diagnosis.causes(grid, flow)
-    ends = diagnosis.loose_ends(grid)
-    notes = [*diagnosis.warnings_of(grid, flow, ends), *grid.notes]
-    strays = grid.points.names[grid.points.of(DEMAND) & np.equal(grid.points.regions, np.array(None))]
+    causes, by_cause = diagnosis.causes(graph, flow)
+    ends = diagnosis.loose_ends(graph)
+    notes = [*diagnosis.warnings_of(graph, flow, ends), *graph.notes]
+    strays = graph.points.names[graph.points.of(DEMAND) & np.equal(graph.points.regions, np.array(None))]
     made = [
         tables.loose_ends_table(ends),
-        tables.points_table(grid, flow),
-        tables.demands_table(grid, flow, causes),
-        tables.pipes_table(grid, flow),
-        tables.regions_table(grid, flow),
+        tables.points_table(graph, flow),
+        tables.demands_table(graph, flow, causes),
+        tables.pipes_table(graph, flow),
+        tables.regions_table(graph, flow),
     ]
     if len(strays) and made[-1].rows:
         notes.append(tr("These demands are in no region: {names}.").format(names=some(strays)))
     remedies, left = remedies_for(solver, flow, bar.part(0.4 * share, share, tr("Trying remedies")))
     risk_notes: list[str] = []
     if question.rank:
-        risks = _risks(study, grid, risk_notes, bar.part(0.2, 0.5, tr("Screening for risk to people")))
+        risks = _risks(study, graph, risk_notes, bar.part(0.2, 0.5, tr("Screening for risk to people")))
         found = losses(solver, flow, bar.part(0.5, 1.0, tr("Cutting each pipe in turn")))
-        made.append(tables.ranking_table(grid, flow, found, risks))
+        made.append(tables.ranking_table(graph, flow, found, risks))
 
-    unit = grid.unit_kg_s
+    unit = graph.unit_kg_s
     summary: NetworkSummary = {
         "name": study.name,
         "created": datetime.now(timezone.utc).isoformat(timespec="seconds"),
@@ -88,19 +97,19 @@ def analyse(study: Study, question: Question, progress: Listener | None = None) 
             "switch_fuel": list(question.switch_fuel),
             "rank": question.rank,
         },
-        "unit": grid.settings.flow_unit,
-        "pipes": len(grid.pipes.names),
-        "length_km": float(grid.pipes.lengths_m.sum() / 1000),
+        "unit": graph.settings.flow_unit,
+        "pipes": len(graph.pipes.names),
+        "length_km": float(graph.pipes.lengths_m.sum() / 1000),
         "demand": float(flow.wanted.sum() / unit),
         "unserved": flow.shortfall / unit,
         "unserved_when_whole": (flow if case == Case() else solver.flow(Case())).shortfall / unit,
         "unserved_by_cause": {cause: amount / unit for cause, amount in by_cause.items()},
         "unserved_with_remedies": left / unit,
-        "imbalance": _imbalance(grid, flow) / unit,
+        "imbalance": _imbalance(graph, flow) / unit,
         "remedies": [
             {
                 "action": "switch_on" if remedy.kind == TERMINAL else "switch_fuel",
-                "names": grid.points.names[sorted(remedy.points)].tolist(),
+                "names": graph.points.names[sorted(remedy.points)].tolist(),
                 "gain": remedy.gain / unit,
                 "is_needed": remedy.is_needed,
             }
@@ -108,14 +117,14 @@ def analyse(study: Study, question: Question, progress: Listener | None = None) 
         ],
         "layers": [layer.title for layer in layers_of(study)],
         "settings": {
-            key: value for key in parameters_of(Network) if isinstance(value := getattr(grid.settings, key), float)
+            key: value for key in parameters_of(Network) if isinstance(value := getattr(graph.settings, key), float)
         },
         "warnings": notes,
         "risk_notes": risk_notes,
         "headline": "",
     }
     summary["headline"] = _headline(summary)
-    return Analysis(study, summary, {table.schema.name: table for table in made}, grid.crs.to_wkt())
+    return Analysis(study, summary, {table.schema.name: table for table in made}, graph.crs.to_wkt())
 
 
 def layers_of(study: Study) -> list[Layer]:
@@ -123,32 +132,35 @@ def layers_of(study: Study) -> list[Layer]:
     return [layer for layer in (network.pipes or study.route, *network.points, network.regions) if layer is not None]
 
 
-def case_of(grid: Grid, question: Question) -> Case:
-    """A feature's name cuts every pipe that it was divided into."""
-    pipes, points, nothing = grid.pipes, grid.points, np.array(None)
-    pieces, families, cut_points = named(
+def case_of(graph: NetworkGraph, question: Question) -> Case:
+    """A question's names as indices. A feature's name cuts every pipe that it was divided into."""
+    pipes, points, nothing = graph.pipes, graph.points, np.array(None)
+    pieces, whole_features, cut_points = indices_named(
         question.cut,
         tr("Cannot cut {name}: no pipe, supply, store, terminal or compressor has that name."),
         pipes.names,
-        pipes.families,
+        pipes.feature_names,
         np.where(points.of(DEMAND), nothing, points.names),
     )
-    (terminals,) = named(
+    (terminals,) = indices_named(
         question.switch_on,
         tr("Cannot switch on {name}: no terminal has that name."),
         np.where(points.of(TERMINAL), points.names, nothing),
     )
-    (users,) = named(
+    (users,) = indices_named(
         question.switch_fuel,
         tr("Cannot switch {name} to another fuel: no demand with a share that can switch has that name."),
         np.where(points.switchable > 0, points.names, nothing),
     )
-    return Case(pieces | families, cut_points, terminals, users)
+    return Case(pieces | whole_features, cut_points, terminals, users)
 
 
-def _risks(study: Study, grid: Grid, notes: list[str], progress: Progress) -> Risks:
-    """The study's own screen, of its route or else of the whole network. The ranking stands without it."""
-    unknown = Risks(*np.full((3, len(grid.pipes.names)), np.nan))
+def _risks(study: Study, graph: NetworkGraph, notes: list[str], progress: Progress) -> PipeRisks:
+    """Each pipe's risk to people.
+
+    It comes from the study's own screen, of its route or else of the whole network. The ranking stands without it.
+    """
+    unknown = PipeRisks(*np.full((3, len(graph.pipes.names)), np.nan))
     if not (study.population or study.sites or study.roads):
         notes.append(tr("The study has no people, so the pipes' risk to people is not given."))
         return unknown
@@ -158,8 +170,8 @@ def _risks(study: Study, grid: Grid, notes: list[str], progress: Progress) -> Ri
     except InputError as error:
         notes.append(tr("The pipes' risk to people is not given: {reason}").format(reason=error))
         return unknown
-    shapes = transformed(grid.pipes.shapes, grid.crs, assessment.results.route.crs, tr("Network"))
-    risks = risks_along(shapes, assessment.tables["route"], assessment.tables["societal_risk"], grid.settings.join_m)
+    shapes = transformed(graph.pipes.shapes, graph.crs, assessment.results.route.crs, tr("Network"))
+    risks = risks_along(shapes, assessment.tables["route"], assessment.tables["societal_risk"], graph.settings.join_m)
     notes.append(
         tr("Risk to people is from this study's screen. {verdict}").format(verdict=assessment.summary["headline"])
     )
@@ -170,9 +182,9 @@ def _risks(study: Study, grid: Grid, notes: list[str], progress: Progress) -> Ri
     return risks
 
 
-def _imbalance(grid: Grid, flow: Flow) -> float:
+def _imbalance(graph: NetworkGraph, flow: Flow) -> float:
     """What enters the network, less what leaves it."""
-    points = grid.points
+    points = graph.points
     return float(flow.passed[points.nodes == points.outlets].sum() - 2 * flow.passed[points.of(DEMAND)].sum())
 
 

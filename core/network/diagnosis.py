@@ -13,43 +13,46 @@ from ..arrays import Floats, Objects
 from ..study.network import COMPRESSOR, DEMAND
 from ..text import rounded, some, tr
 from .flow import TRACE, Flow
-from .grid import Grid
+from .graph import NetworkGraph
 
 CUT_OFF, CAPACITY, PRESSURE = CAUSES = ("cut_off", "capacity", "pressure")
 _FAST_M_S = 30.0
 
 
 class LooseEnd(NamedTuple):
-    """`gap_m` is the distance to the nearest pipe that it is not part of."""
+    """A pipe's end that is joined to nothing.
+
+    `gap_m` is the distance to the nearest pipe that it is not part of.
+    """
 
     place: shapely.Point
     pipe: str
     gap_m: float | None
 
 
-def loose_ends(grid: Grid) -> list[LooseEnd]:
+def loose_ends(graph: NetworkGraph) -> list[LooseEnd]:
     """Ends with no other pipe and no point, the nearest misses first."""
-    pipes = grid.pipes
-    is_loose = np.bincount(pipes.ends.ravel(), minlength=len(grid.nodes)) == 1
-    is_loose[grid.points.nodes] = is_loose[grid.points.outlets] = False
+    pipes = graph.pipes
+    is_loose = np.bincount(pipes.ends.ravel(), minlength=len(graph.nodes)) == 1
+    is_loose[graph.points.nodes] = is_loose[graph.points.outlets] = False
     found = []
     for pipe, end in zip(*np.nonzero(is_loose[pipes.ends])):
-        place = shapely.Point(grid.nodes[pipes.ends[pipe, end]])
+        place = shapely.Point(graph.nodes[pipes.ends[pipe, end]])
         gaps = shapely.distance(place, pipes.shapes[~np.isin(pipes.ends, pipes.ends[pipe]).any(axis=1)])
         found.append(LooseEnd(place, pipes.names[pipe], float(gaps.min()) if len(gaps) else None))
     return sorted(found, key=lambda end: np.inf if end.gap_m is None else end.gap_m)
 
 
-def causes(grid: Grid, flow: Flow) -> tuple[Objects, dict[str, float]]:
+def causes(graph: NetworkGraph, flow: Flow) -> tuple[Objects, dict[str, float]]:
     """The main cause of each demand's shortfall, or None; and the kg/s that each cause accounts for."""
-    points = grid.points
+    points = graph.points
     found, totals = np.full(len(points.names), None, dtype=object), dict.fromkeys(CAUSES, 0.0)
     if not flow.shortfall:
         return found, totals
     is_cut_off, parts = np.isnan(flow.node_pa[points.nodes]), flow.parts[points.nodes]
     wanted = flow.wanted * ~is_cut_off
     short = np.bincount(parts, flow.unserved * ~is_cut_off)
-    lacking = np.clip(np.bincount(parts, wanted - _deliverable(grid, flow, wanted)), 0, short)
+    lacking = np.clip(np.bincount(parts, wanted - _deliverable(graph, flow, wanted)), 0, short)
     lacking = np.where(short - lacking < TRACE * flow.wanted.sum(), short, lacking)
     main = np.where(is_cut_off, CUT_OFF, np.where((2 * lacking >= short)[parts], CAPACITY, PRESSURE))
     found[flow.unserved > 0] = main[flow.unserved > 0].tolist()
@@ -57,10 +60,10 @@ def causes(grid: Grid, flow: Flow) -> tuple[Objects, dict[str, float]]:
     return found, {cause: float(amount.sum()) for cause, amount in zip(CAUSES, amounts)}
 
 
-def _deliverable(grid: Grid, flow: Flow, wanted: Floats) -> Floats:
+def _deliverable(graph: NetworkGraph, flow: Flow, wanted: Floats) -> Floats:
     """The most that the demands could get if pipes had no friction: a linear programme of the capacities alone."""
-    points, ends = grid.points, grid.pipes.ends[~np.isnan(flow.end_pa[:, 0])]
-    outside, is_demand, is_compressor = len(grid.nodes), points.of(DEMAND), points.of(COMPRESSOR)
+    points, ends = graph.points, graph.pipes.ends[~np.isnan(flow.end_pa[:, 0])]
+    outside, is_demand, is_compressor = len(graph.nodes), points.of(DEMAND), points.of(COMPRESSOR)
     tails = np.concatenate([ends[:, 0], np.where(is_demand | is_compressor, points.nodes, outside)])
     heads = np.concatenate([ends[:, 1], np.where(is_demand, outside, points.outlets)])
     links = np.arange(len(tails))
@@ -74,14 +77,14 @@ def _deliverable(grid: Grid, flow: Flow, wanted: Floats) -> Floats:
     )
 
 
-def speeds_m_s(grid: Grid, flow: Flow) -> Floats:
-    """At each pipe's lower end, where the gas is fastest."""
-    area_m2 = np.pi * grid.pipes.bores_m**2 / 4
-    return np.abs(flow.pipe_flows) / area_m2 / grid.fluid.density_kg_m3(flow.end_pa.min(axis=1))
+def speeds_m_s(graph: NetworkGraph, flow: Flow) -> Floats:
+    """The gas's speed in each pipe, at its low-pressure end, where it is fastest."""
+    area_m2 = np.pi * graph.pipes.bores_m**2 / 4
+    return np.abs(flow.pipe_flows) / area_m2 / graph.fluid.density_kg_m3(flow.end_pa.min(axis=1))
 
 
-def warnings_of(grid: Grid, flow: Flow, ends: list[LooseEnd]) -> list[str]:
-    pipes, points = grid.pipes, grid.points
+def warnings_of(graph: NetworkGraph, flow: Flow, ends: list[LooseEnd]) -> list[str]:
+    pipes, points = graph.pipes, graph.points
     is_dry = np.isnan(flow.end_pa[:, 0])
     is_dry[list(flow.case.cut_pipes)] = False
     is_cut = np.isin(np.arange(len(points.names)), list(flow.case.cut_points))
@@ -98,7 +101,7 @@ def warnings_of(grid: Grid, flow: Flow, ends: list[LooseEnd]) -> list[str]:
         ),
         (points.names[is_idle], tr("No gas passes these compressors. Check the direction of their lines: {names}.")),
         (
-            pipes.names[speeds_m_s(grid, flow) > _FAST_M_S],
+            pipes.names[speeds_m_s(graph, flow) > _FAST_M_S],
             tr("Gas runs at over {speed:g} m/s in these pipes, where the pressure drop is understated: {names}."),
         ),
     )

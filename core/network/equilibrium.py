@@ -33,7 +33,9 @@ _FADE_PA = 1e5
 
 @dataclass(frozen=True, eq=False)
 class Circuit:
-    """Links from `tails` to `heads`. The pipes come first, and `friction` is theirs.
+    """A network as the solver sees it: nodes, and links with a law each.
+
+    Links from `tails` to `heads`. The pipes come first, and `friction` is theirs.
 
     Nodes from `free` on are held at the potentials `held`. A link offers at its head no more than its `ceilings`, and
     no more than `ratios` times the pressure at its tail. A link whose `most` is finite passes from nothing to that;
@@ -54,12 +56,14 @@ class Circuit:
 
 
 class Balance(NamedTuple):
+    """A circuit's steady state: the potential at each node, and the flow in each link."""
+
     potentials: Floats
     flows: Floats
 
 
 def solve(circuit: Circuit) -> Balance:
-    """Raises InputError if no steady state is found."""
+    """Find a circuit's steady state. Raises InputError if none is found."""
     for pace in _PACES:
         search = _Search(circuit)
         with np.errstate(all="ignore"), suppress(RuntimeError):  # A search that strays fails its test, or is singular.
@@ -96,8 +100,11 @@ class _Bounded:
 
 
 class _Search:
-    """Three kinds of value are bounded, in this order: flows; what each capped link has to spare under its ceiling;
-    and how far each compressor's inlet is through its fade."""
+    """The state of the interior-point search.
+
+    Three kinds of value are bounded, in this order: flows; what each capped link has to spare under its ceiling;
+    and how far each compressor's inlet is through its fade.
+    """
 
     def __init__(self, circuit: Circuit) -> None:
         self.circuit, free = circuit, circuit.free
@@ -131,7 +138,7 @@ class _Search:
         return False
 
     def _step(self, barrier: float) -> tuple[float, float]:
-        """One of Newton's. Returns the share of it that was taken, and the largest error before it."""
+        """Take one Newton step. Returns the share of it that was taken, and the largest error before it."""
         circuit, free, limited, capped, boosted = (
             self.circuit, self.circuit.free, self._limited, self._capped, self._boosted
         )  # fmt: skip

@@ -86,7 +86,7 @@ def friction_factor(reynolds: Floats, relative_roughness: Floats) -> tuple[Float
 
 @dataclass(frozen=True, eq=False)
 class Friction:
-    """Of some pipes."""
+    """The friction law of a set of pipes."""
 
     lengths_m: Floats
     bores_m: Floats

@@ -1,4 +1,4 @@
-"""What a loss would cut, and what would make it good."""
+"""Finds the demand that each pipe's loss would cut, and the remedies for a shortfall."""
 
 from __future__ import annotations
 
@@ -27,12 +27,12 @@ class Remedy:
 
 
 def remedies_for(solver: Solver, flow: Flow, progress: Progress) -> tuple[list[Remedy], float]:
-    """Each that is at hand, the best first; and the shortfall that is left with all those that are needed.
+    """The available remedies, the best first; and the shortfall that is left with all those that are needed.
 
     Those that are needed do as well as all together, and none of them can be spared. Fuel switches are spared first.
     """
-    points, case, trace = solver.grid.points, flow.case, 10 * TRACE * solver.demand
-    at_hand = solver.is_in_want(flow, points.nodes)
+    points, case, trace = solver.graph.points, flow.case, 10 * TRACE * solver.demand
+    at_hand = solver.reaches_shortfall(flow, points.nodes)
     at_hand[list(case.cut_points | case.switched_on | case.switched_fuel)] = False
     users = np.flatnonzero(at_hand & points.of(DEMAND) & (points.switchable * flow.wanted > 0))
     users = users[np.argsort(-(points.switchable * flow.wanted)[users], kind="stable")].tolist()
@@ -62,12 +62,12 @@ def losses(solver: Solver, flow: Flow, progress: Progress) -> Floats:
 
     Pipes in a chain with no branch or point between them share one solution. One with no flow needs none.
     """
-    grid, case = solver.grid, flow.case
-    ends = grid.pipes.ends.ravel()
-    is_plain = np.bincount(ends, minlength=len(grid.nodes)) == 2
-    is_plain[grid.points.nodes] = is_plain[grid.points.outlets] = False
+    graph, case = solver.graph, flow.case
+    ends = graph.pipes.ends.ravel()
+    is_plain = np.bincount(ends, minlength=len(graph.nodes)) == 2
+    is_plain[graph.points.nodes] = is_plain[graph.points.outlets] = False
     through = np.flatnonzero(is_plain[ends])
-    chains = groups(len(grid.pipes.names), (through[np.argsort(ends[through], kind="stable")] // 2).reshape(-1, 2))
+    chains = groups(len(graph.pipes.names), (through[np.argsort(ends[through], kind="stable")] // 2).reshape(-1, 2))
     carrying = np.flatnonzero(flow.pipe_flows)
     found = np.zeros(len(chains))
     for pipe in progress.over(carrying[np.unique(chains[carrying], return_index=True)[1]].tolist()):

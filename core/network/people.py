@@ -13,20 +13,26 @@ from ..geodata.tables import Table
 _SAMPLE_M = 50.0
 
 
-class Risks(NamedTuple):
-    """By pipe, and NaN where it was not screened: the share that was, and the highest figures on that share."""
+class PipeRisks(NamedTuple):
+    """Each pipe's risk to people: the share of it that was screened, and the highest figures on that share.
+
+    All are NaN for a pipe that was not screened.
+    """
 
     screened: Floats
     peak_per_yr: Floats
     ev_per_km_yr: Floats
 
 
-def risks_along(pipes: Objects, route: Table, societal: Table, within_m: float) -> Risks:
-    """`route` and `societal` are those layers of a screen's results, in the pipes' CRS."""
+def risks_along(pipes: Objects, route: Table, societal: Table, within_m: float) -> PipeRisks:
+    """Each pipe's risk to people, from a screen.
+
+    `route` and `societal` are those layers of a screen's results, in the pipes' CRS.
+    """
     screened_m, peaks = _highest(pipes, route, "peak_risk", within_m)
     lengths_m = shapely.length(pipes)
     shares = np.where(screened_m > lengths_m - 2 * _SAMPLE_M, 1.0, screened_m / lengths_m)
-    return Risks(np.where(np.isnan(peaks), np.nan, shares), peaks, _highest(pipes, societal, "ev_km", within_m)[1])
+    return PipeRisks(np.where(np.isnan(peaks), np.nan, shares), peaks, _highest(pipes, societal, "ev_km", within_m)[1])
 
 
 def _highest(pipes: Objects, table: Table, column: str, within_m: float) -> tuple[Floats, Floats]:

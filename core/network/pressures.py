@@ -1,4 +1,4 @@
-"""The study again, with the network's solved pressures and flows on its route. Everything is rounded up."""
+"""Puts a network's solved pressures and flows on a study's route. Everything is rounded up."""
 
 from __future__ import annotations
 
@@ -26,8 +26,8 @@ from ..study.parameters import parameters_of
 from ..study.pipe import Pipe
 from ..text import rounded, tr
 from .flow import Flow, Solver
-from .grid import Case, Grid
-from .reading import as_route, read_grid
+from .graph import Case, NetworkGraph
+from .reading import as_route, read_graph
 
 FIELDS = {**PIPE_COLUMNS, "pressure_barg": SOLVED_FIELD}
 _SAME_DIAMETER = 0.05
@@ -36,7 +36,10 @@ _FLOW_STEPS = (1.0, 1.5, 2.0, 3.0, 5.0, 7.0, 10.0)
 
 @dataclass(frozen=True, eq=False)
 class Solved:
-    """`study` has its route in memory. Its name and the route's credit say that the pressures are solved ones."""
+    """A study whose route has the network's solved pressures.
+
+    `study` has its route in memory. Its name and the route's credit say that the pressures are solved ones.
+    """
 
     study: Study
     route: Snapshot
@@ -45,19 +48,19 @@ class Solved:
 
 
 def with_solved_pressures(study: Study) -> Solved:
-    """Those of the whole network, with nothing cut. Raises InputError."""
+    """The study with the pressures of the whole network, with nothing cut, on its route. Raises InputError."""
     if study.hazard is not None:
         raise InputError(tr("The study has an imported hazard, which no pressure can change."))
     if has_solved_pressures(study.route):
         raise InputError(tr("The route already has solved pressures. Start from the study that it was made from."))
-    grid = read_grid(study)
-    solver = Solver(grid)
+    graph = read_graph(study)
+    solver = Solver(graph)
     flow = solver.flow(Case())
     study = study if study.route else as_route(study)
     route = read_route(study, Assumptions(study.method, study.assumptions).route.join_m)
     # Where demand is not met the pressure has sagged to its floor, which no operator would allow.
-    is_usable = ~np.isnan(flow.end_pa[:, 0]) & ~solver.is_in_want(flow, grid.pipes.ends[:, 0])
-    pressures_barg, flows_kg_s = _along(route, grid, flow, is_usable)
+    is_usable = ~np.isnan(flow.end_pa[:, 0]) & ~solver.reaches_shortfall(flow, graph.pipes.ends[:, 0])
+    pressures_barg, flows_kg_s = _along(route, graph, flow, is_usable)
     if np.isnan(pressures_barg).all():
         raise InputError(
             tr(
@@ -65,8 +68,8 @@ def with_solved_pressures(study: Study) -> Solved:
                 "and diameter, which a supply reaches, and whose demands are all met."
             )
         )
-    snapshot = _snapshot(route, pressures_barg, flows_kg_s, grid.settings.pressure_step_bar)
-    notes = [solved_pressure_note(), *grid.notes]
+    snapshot = _snapshot(route, pressures_barg, flows_kg_s, graph.settings.pressure_step_bar)
+    notes = [solved_pressure_note(), *graph.notes]
     kept_m = route.segments.lengths_m[np.isnan(pressures_barg)].sum()
     if kept_m:
         message = tr(
@@ -84,7 +87,9 @@ def with_solved_pressures(study: Study) -> Solved:
 
 
 def flow_rounded_up(flow_kg_s: float) -> float:
-    """To a few steps in each decade, since each flow makes another kind of pipe to model.
+    """A flow, rounded up.
+
+    There are a few steps in each decade, since each flow makes another kind of pipe to model.
 
     >>> [flow_rounded_up(flow) for flow in (0.0, 0.2, 20.0, 20.1, 710.0)]
     [0.0, 1.0, 20.0, 30.0, 1000.0]
@@ -93,15 +98,15 @@ def flow_rounded_up(flow_kg_s: float) -> float:
     return flow_kg_s and next(step * decade for step in _FLOW_STEPS if step * decade >= flow_kg_s * (1 - 1e-6))
 
 
-def _along(route: Route, grid: Grid, flow: Flow, is_usable: np.ndarray) -> tuple[Floats, Floats]:
+def _along(route: Route, graph: NetworkGraph, flow: Flow, is_usable: np.ndarray) -> tuple[Floats, Floats]:
     """For each of the route's segments, the highest pressure and flow of the pipes that it lies along; or NaN."""
-    segments, pipes = route.segments, grid.pipes
-    inset = np.minimum(1.5 * grid.settings.join_m, segments.lengths_m / 4)
+    segments, pipes = route.segments, graph.pipes
+    inset = np.minimum(1.5 * graph.settings.join_m, segments.lengths_m / 4)
     along = np.column_stack([inset, segments.lengths_m / 2, segments.lengths_m - inset])
     samples = shapely.points(segments.starts[:, None] + segments.headings[:, None] * along[:, :, None]).ravel()
-    samples = transformed(samples, route.crs, grid.crs, tr("Route"))
-    sample, pipe = shapely.STRtree(pipes.shapes).query(samples, "dwithin", grid.settings.join_m)
-    diameters = np.array([_diameter_mm(each, grid) for each in route.pipes])[segments.kinds[sample // 3]]
+    samples = transformed(samples, route.crs, graph.crs, tr("Route"))
+    sample, pipe = shapely.STRtree(pipes.shapes).query(samples, "dwithin", graph.settings.join_m)
+    diameters = np.array([_diameter_mm(each, graph) for each in route.pipes])[segments.kinds[sample // 3]]
     same = np.abs(pipes.diameters_mm[pipe] / diameters - 1) <= _SAME_DIAMETER
     sample, pipe = sample[same], pipe[same]
     found = np.full((2, len(samples)), -np.inf)
@@ -113,12 +118,12 @@ def _along(route: Route, grid: Grid, flow: Flow, is_usable: np.ndarray) -> tuple
     return pressures, flows
 
 
-def _diameter_mm(pipe: Pipe | None, grid: Grid) -> float:
-    """NaN for a pipe of another gas."""
+def _diameter_mm(pipe: Pipe | None, graph: NetworkGraph) -> float:
+    """A pipe's diameter, or NaN if it carries another gas than the network's."""
     if pipe is None or pipe.fluid == "co2":
         return math.nan
     hydrogen = 1.0 if pipe.fluid == "hydrogen" else pipe.hydrogen_fraction
-    return pipe.diameter_mm if hydrogen == grid.fluid.gas.hydrogen_fraction else math.nan
+    return pipe.diameter_mm if hydrogen == graph.fluid.gas.hydrogen_fraction else math.nan
 
 
 def _snapshot(route: Route, pressures_barg: Floats, flows_kg_s: Floats, step_bar: float) -> Snapshot:

@@ -1,4 +1,4 @@
-"""From a study's layers to a grid."""
+"""Reads a study's network layers into a `NetworkGraph`."""
 
 from __future__ import annotations
 
@@ -22,9 +22,9 @@ from ..study.network import COMPRESSOR, DEMAND, STORAGE, SUPPLY, TERMINAL, Netwo
 from ..study.parameters import Parameter, parameters_of
 from ..study.pipe import Pipe
 from ..text import rounded, some, tr
-from .grid import Grid, Pipes, Points
+from .graph import NetworkGraph, Pipes, Points
 from .hydraulics import Fluid
-from .layout import Layout, lay_out
+from .joining import JoinedLines, join_lines
 
 _WGS84 = "EPSG:4326"
 _LENGTH = Parameter("Length", unit="km", minimum=0, maximum=10_000)
@@ -59,8 +59,8 @@ def as_route(study: Study) -> Study:
     return replace(study, route=layer, pipe=values)
 
 
-def read_grid(study: Study) -> Grid:
-    """Raises InputError."""
+def read_graph(study: Study) -> NetworkGraph:
+    """Read and join a study's network. Raises InputError."""
     network, own = network_of(study), as_route(study)
     features = read_features(network.pipes or own.route, [LINES])  # type: ignore[arg-type]
     crs = _map_for(features)
@@ -75,9 +75,9 @@ def read_grid(study: Study) -> Grid:
     if not real.any():
         raise InputError(tr("{layer} has no line with any length.").format(layer=features.title))
     lines, owners = lines[real], owners[real]
-    layout = lay_out(lines, _on_lines(columns, lines, network.snap_m), network.join_m)
-    pipes = _pipes(network, features, kinds, replace(layout, owners=owners[layout.owners]), notes)
-    nodes, outlets = _open_compressors(columns, pipes, layout)
+    joined = join_lines(lines, _on_lines(columns, lines, network.snap_m), network.join_m)
+    pipes = _pipes(network, features, kinds, replace(joined, owners=owners[joined.owners]), notes)
+    nodes, outlets = _open_compressors(columns, pipes, joined)
     regions = read_features(network.regions, [POLYGONS]).in_crs(crs) if network.regions else None
     if regions is not None and network.regions is not None:
         notes += regions.notes
@@ -85,12 +85,15 @@ def read_grid(study: Study) -> Grid:
         point, region = shapely.STRtree(regions.shapes).query(columns["shapes"], "intersects")
         columns["regions"] = np.full(len(outlets), None, dtype=object)
         columns["regions"][point[::-1]] = regions.columns["name"][region[::-1]]
-    points = Points(nodes=layout.point_nodes, outlets=outlets, **columns)
-    return Grid(network, crs, fluid, pipes, points, nodes, regions, tuple(notes))
+    points = Points(nodes=joined.point_nodes, outlets=outlets, **columns)
+    return NetworkGraph(network, crs, fluid, pipes, points, nodes, regions, tuple(notes))
 
 
 def _map_for(features: Features) -> CRS:
-    """Lengths are measured on the ellipsoid, so a continent's network may lie on a map that is only nearly true."""
+    """The projected CRS to work in.
+
+    Lengths are measured on the ellipsoid, so a continent's network may lie on a map that is only nearly true.
+    """
     lon, lat = np.median(shapely.get_coordinates(features.in_crs(CRS(_WGS84)).shapes), axis=0)
     try:
         return working_crs(features.shapes, features.crs, features.title)
@@ -143,7 +146,7 @@ def _point_columns(network: Network, crs: CRS, unit_kg_s: float, notes: list[str
 
 
 def _read_points(layer: PointLayer, network: Network, crs: CRS, notes: list[str]) -> dict[str, Any]:
-    """As typed, with NaN for what is not."""
+    """A layer's points as columns of the values that were typed, with NaN for blanks."""
     features = read_features(layer, [POINTS, POLYGONS])
     if features.unplaced:
         raise InputError(
@@ -175,7 +178,10 @@ def _read_points(layer: PointLayer, network: Network, crs: CRS, notes: list[str]
 
 
 def _numbers(features: Features, name: str | None, parameter: Parameter, *usual: str) -> Floats:
-    """A bad value is an error in a usual field too, since a blank capacity is an unlimited one."""
+    """The numbers in the named field, or else in the first of the `usual` fields that is there.
+
+    A bad value is an error in a usual field too, since a blank capacity is an unlimited one.
+    """
     return features.numbers(name or next((each for each in usual if features.find(each) is not None), None), parameter)
 
 
@@ -213,9 +219,9 @@ def _on_lines(columns: dict[str, Any], lines: Objects, snap_m: float) -> Objects
     return shapely.line_interpolate_point(nearest, shapely.line_locate_point(nearest, columns["shapes"]))
 
 
-def _pipes(network: Network, features: Features, kinds: Sequence[Pipe], layout: Layout, notes: list[str]) -> Pipes:
-    ellipsoid, owners = Geod(ellps="WGS84"), layout.owners
-    on_earth = transformed(layout.pieces, features.crs, _WGS84, features.title)
+def _pipes(network: Network, features: Features, kinds: Sequence[Pipe], joined: JoinedLines, notes: list[str]) -> Pipes:
+    ellipsoid, owners = Geod(ellps="WGS84"), joined.owners
+    on_earth = transformed(joined.pieces, features.crs, _WGS84, features.title)
     lengths_m = np.array([ellipsoid.geometry_length(piece) for piece in on_earth])
     if network.length_field:
         stated_m = features.numbers(network.length_field, _LENGTH)[owners] * 1000
@@ -226,7 +232,7 @@ def _pipes(network: Network, features: Features, kinds: Sequence[Pipe], layout: 
             notes.append(
                 message.format(layer=features.title, ids=some(np.unique(features.ids[owners[~(stated_m > 0)]])))
             )
-    kept = (layout.ends[:, 0] != layout.ends[:, 1]) | (shapely.length(layout.pieces) > 2 * network.join_m)
+    kept = (joined.ends[:, 0] != joined.ends[:, 1]) | (shapely.length(joined.pieces) > 2 * network.join_m)
     if not kept.any():
         raise InputError(
             tr("No pipe is longer than the distance within which ends are joined (join_m). Check the CRS.")
@@ -235,25 +241,25 @@ def _pipes(network: Network, features: Features, kinds: Sequence[Pipe], layout: 
     if len(lost):
         message = tr("{layer}: lines whose two ends are one junction were left out (features {ids}).")
         notes.append(message.format(layer=features.title, ids=some(lost)))
-    owners, shapes = owners[kept], layout.pieces[kept]
+    owners, shapes = owners[kept], joined.pieces[kept]
     drawings = shapely.to_wkb(shapely.normalize(shapes))
     counts = Counter(drawings)
     twins = np.unique(features.ids[owners[[counts[drawing] > 1 for drawing in drawings]]])
     if len(twins):
         message = tr("{layer}: lines on top of one another are taken as pipes side by side (features {ids}).")
         notes.append(message.format(layer=features.title, ids=some(twins)))
-    families = _names(features, network.name_field)[owners]
+    feature_names = _names(features, network.name_field)[owners]
     sizes = np.array([(kinds[owner].bore_m, kinds[owner].diameter_mm, kinds[owner].pressure_pa) for owner in owners])
-    return Pipes(_distinct(families), families, shapes, layout.ends[kept], lengths_m[kept], *sizes.T)
+    return Pipes(_distinct(feature_names), feature_names, shapes, joined.ends[kept], lengths_m[kept], *sizes.T)
 
 
-def _open_compressors(columns: dict[str, Any], pipes: Pipes, layout: Layout) -> tuple[Floats, Any]:
+def _open_compressors(columns: dict[str, Any], pipes: Pipes, joined: JoinedLines) -> tuple[Floats, Any]:
     """Give each compressor a node for its outlet, and move to it the pipes that are drawn away from it."""
-    nodes, outlets = list(layout.nodes), layout.point_nodes.copy()
+    nodes, outlets = list(joined.nodes), joined.point_nodes.copy()
     compressors = np.flatnonzero(columns["kinds"] == COMPRESSOR)
     for index in compressors:
-        node, name = layout.point_nodes[index], columns["names"][index]
-        together = compressors[layout.point_nodes[compressors] == node]
+        node, name = joined.point_nodes[index], columns["names"][index]
+        together = compressors[joined.point_nodes[compressors] == node]
         if len(together) > 1:
             message = tr("The compressors {names} are at one place. Give them as one point.")
             raise InputError(message.format(names=some(columns["names"][together])))
@@ -266,5 +272,5 @@ def _open_compressors(columns: dict[str, Any], pipes: Pipes, layout: Layout) -> 
             )
             raise InputError(message.format(name=name))
         pipes.ends[leaving, 0] = outlets[index] = len(nodes)
-        nodes.append(layout.nodes[node])
+        nodes.append(joined.nodes[node])
     return np.array(nodes), outlets

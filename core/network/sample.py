@@ -65,7 +65,7 @@ _STUDY = {
 
 
 def write_network_sample(folder: Path) -> Path:
-    """Returns the path of its study. A countryside that is already there is kept."""
+    """Write the sample network, and return the path of its study. A countryside that is already there is kept."""
     if not (folder / files.LAYERS).is_file():
         files.write_sample(folder)
     tables: dict[str, tuple[Any, Any]] = {

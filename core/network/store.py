@@ -27,12 +27,14 @@ NETWORK_FORMAT = 1
 
 @dataclass(frozen=True, eq=False)
 class StoredNetwork:
+    """A network's stored analysis: the path of its layers, and its summary."""
+
     layers: Path
     summary: StoredNetworkSummary
 
     @classmethod
     def open(cls, results_folder: Path) -> StoredNetwork | None:
-        """None if there is none that this release can read."""
+        """The analysis in a results folder, or None if there is none that this release can read."""
         folder = results_folder / FOLDER
         recover(folder)
         try:
@@ -48,7 +50,7 @@ class StoredNetwork:
 
 
 def check_folder(study: Study, results_folder: Path) -> None:
-    """Find out before the work, not after it, that its files have nowhere to go."""
+    """Raise OutputError if a network's files could not go in the folder. Call it before the work, to fail early."""
     check_free(results_folder / FOLDER, (LAYERS, SUMMARY), _inputs(study))
 
 
@@ -62,7 +64,7 @@ def stage_analysis(analysis: Analysis, results_folder: Path) -> Staging:
 
 
 def stage_solved(solved: Solved, source: Study, results_folder: Path, with_study: bool = True) -> Staging:
-    """The route; and a study that is ready to run, for which its other layers must be in files."""
+    """Stage the route with solved pressures, and a study that is ready to run, whose other layers must be in files."""
     folder = results_folder / FOLDER
     staging = Staging(folder, _inputs(source), keep_others=True)
     study = replace(

@@ -14,8 +14,8 @@ from ..study.network import COMPRESSOR, DEMAND
 from ..text import tr
 from .diagnosis import LooseEnd, speeds_m_s
 from .flow import Flow
-from .grid import Grid
-from .people import Risks
+from .graph import NetworkGraph
+from .people import PipeRisks
 
 _NAME, _UNIT = (str, "Its name"), (str, "Of the flows")
 _SERVICE = {
@@ -107,8 +107,8 @@ LOOSE_ENDS = Schema(
 SCHEMAS = {schema.name: schema for schema in (LOOSE_ENDS, POINTS, DEMANDS, RANKING, PIPES, REGIONS)}  # Top first.
 
 
-def pipes_table(grid: Grid, flow: Flow) -> Table:
-    pipes, is_dry = grid.pipes, np.isnan(flow.end_pa[:, 0])
+def pipes_table(graph: NetworkGraph, flow: Flow) -> Table:
+    pipes, is_dry = graph.pipes, np.isnan(flow.end_pa[:, 0])
     is_cut = np.isin(np.arange(len(is_dry)), list(flow.case.cut_pipes))
     return _filled(
         PIPES,
@@ -120,14 +120,14 @@ def pipes_table(grid: Grid, flow: Flow) -> Table:
         mop_barg=_barg(pipes.ratings_pa),
         in_barg=_barg(flow.end_pa.max(axis=1)),
         out_barg=_barg(flow.end_pa.min(axis=1)),
-        flow=np.abs(flow.pipe_flows) / grid.unit_kg_s,
-        unit=grid.settings.flow_unit,
-        speed_m_s=speeds_m_s(grid, flow),
+        flow=np.abs(flow.pipe_flows) / graph.unit_kg_s,
+        unit=graph.settings.flow_unit,
+        speed_m_s=speeds_m_s(graph, flow),
     )
 
 
-def points_table(grid: Grid, flow: Flow) -> Table:
-    points = grid.points
+def points_table(graph: NetworkGraph, flow: Flow) -> Table:
+    points = graph.points
     states = {
         "cut": np.isin(np.arange(len(points.names)), list(flow.case.cut_points)),
         "bypassed": flow.is_bypassed,
@@ -141,61 +141,61 @@ def points_table(grid: Grid, flow: Flow) -> Table:
         name=points.names,
         kind=points.kinds,
         status=np.select(list(states.values()), list(states), "on"),
-        flow=flow.passed / grid.unit_kg_s,
-        capacity=points.flows / grid.unit_kg_s,
-        unit=grid.settings.flow_unit,
+        flow=flow.passed / graph.unit_kg_s,
+        capacity=points.flows / graph.unit_kg_s,
+        unit=graph.settings.flow_unit,
         in_barg=_barg(np.where(points.of(COMPRESSOR), flow.node_pa[points.nodes], np.nan)),
         out_barg=_barg(flow.node_pa[points.outlets]),
     )
 
 
-def demands_table(grid: Grid, flow: Flow, causes: Objects) -> Table:
-    points = grid.points
+def demands_table(graph: NetworkGraph, flow: Flow, causes: Objects) -> Table:
+    points = graph.points
     return _filled(
         DEMANDS,
         np.where(points.of(DEMAND), points.shapes, np.array(None)),
         name=points.names,
         region=points.regions,
-        **_service(grid, flow.wanted, flow.unserved),
+        **_service(graph, flow.wanted, flow.unserved),
         switchable=points.switchable,
-        switched=(points.flows - flow.wanted) / grid.unit_kg_s,
+        switched=(points.flows - flow.wanted) / graph.unit_kg_s,
         press_barg=_barg(flow.node_pa[points.nodes]),
         need_barg=_barg(points.pressures_pa),
         cause=causes,
     )
 
 
-def regions_table(grid: Grid, flow: Flow) -> Table:
-    points = grid.points
+def regions_table(graph: NetworkGraph, flow: Flow) -> Table:
+    points = graph.points
     owners = np.where(points.of(DEMAND), points.regions, np.array(None))
-    if grid.regions is None:
-        owners_of_shapes, margin_m = owners, 0.03 * np.ptp(grid.nodes, axis=0).max()
+    if graph.regions is None:
+        owners_of_shapes, margin_m = owners, 0.03 * np.ptp(graph.nodes, axis=0).max()
         drawn = points.shapes
     else:
-        owners_of_shapes, margin_m, drawn = grid.regions.columns["name"], 0.0, grid.regions.shapes
+        owners_of_shapes, margin_m, drawn = graph.regions.columns["name"], 0.0, graph.regions.shapes
     names = sorted(set(owners_of_shapes) - {None})
     unions = [shapely.union_all(drawn[owners_of_shapes == name]) for name in names]
-    outlines = [shape.convex_hull.buffer(margin_m) if grid.regions is None else shape for shape in unions]
+    outlines = [shape.convex_hull.buffer(margin_m) if graph.regions is None else shape for shape in unions]
     wanted, unserved = (
         np.array([each[owners == name].sum() for name in names]) for each in (flow.wanted, flow.unserved)
     )
     shapes = [shapely.multipolygons(shapely.get_parts(outline)) for outline in outlines]
-    return _filled(REGIONS, shapes, name=names, **_service(grid, wanted, unserved))
+    return _filled(REGIONS, shapes, name=names, **_service(graph, wanted, unserved))
 
 
-def ranking_table(grid: Grid, flow: Flow, losses: Floats, risks: Risks) -> Table:
-    """Among equal losses, the greater risk comes first."""
+def ranking_table(graph: NetworkGraph, flow: Flow, losses: Floats, risks: PipeRisks) -> Table:
+    """The pipes, ranked by the demand that their loss would cut. Among equal losses, the greater risk comes first."""
     shares = losses / max(flow.wanted.sum(), 1e-300)
     levels = -np.round(shares, 5)
     order = np.lexsort((np.nan_to_num(-risks.ev_per_km_yr, nan=1.0), levels))[: (~np.isnan(losses)).sum()]
     return _filled(
         RANKING,
-        grid.pipes.shapes[order],
+        graph.pipes.shapes[order],
         rank=np.searchsorted(levels[order], levels[order]) + 1,
-        name=grid.pipes.names[order],
-        loss=losses[order] / grid.unit_kg_s,
+        name=graph.pipes.names[order],
+        loss=losses[order] / graph.unit_kg_s,
         share=shares[order],
-        unit=grid.settings.flow_unit,
+        unit=graph.settings.flow_unit,
         ev_km=risks.ev_per_km_yr[order],
         peak_risk=risks.peak_per_yr[order],
         screened=risks.screened[order],
@@ -217,12 +217,12 @@ def kind_title(kind: str) -> str:
     }[kind]
 
 
-def _service(grid: Grid, wanted: Floats, unserved: Floats) -> dict[str, Any]:
+def _service(graph: NetworkGraph, wanted: Floats, unserved: Floats) -> dict[str, Any]:
     return {
-        "demand": wanted / grid.unit_kg_s,
-        "unserved": unserved / grid.unit_kg_s,
+        "demand": wanted / graph.unit_kg_s,
+        "unserved": unserved / graph.unit_kg_s,
         "share": unserved / np.where(wanted > 0, wanted, np.nan),
-        "unit": grid.settings.flow_unit,
+        "unit": graph.settings.flow_unit,
     }
 
 

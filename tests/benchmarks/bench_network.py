@@ -24,8 +24,8 @@ from networks import imbalance
 
 from routerisk.core.network.analysis import Question, analyse
 from routerisk.core.network.flow import Solver
-from routerisk.core.network.grid import Case
-from routerisk.core.network.reading import read_grid
+from routerisk.core.network.graph import Case
+from routerisk.core.network.reading import read_graph
 from routerisk.core.study.files import load_study
 
 DATA = Path(os.environ.get("ROUTERISK_DATA", Path(__file__).resolve().parents[3] / "shared" / "data"))
@@ -79,10 +79,10 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         study = load_study(write_study(Path(folder)))
         analysis, seconds = timed("Reading, solving and tabulating", lambda: analyse(study, Question()))
-        grid, summary = read_grid(study), analysis.summary
-        flow, _ = timed("Solving alone", lambda: Solver(grid).flow(Case()))
+        graph, summary = read_graph(study), analysis.summary
+        flow, _ = timed("Solving alone", lambda: Solver(graph).flow(Case()))
         print(f"{summary['pipes']:,} pipes between junctions, {summary['length_km']:,.0f} km. {summary['headline']}")
-        print(f"The worst junction is out of balance by {np.abs(imbalance(grid, flow)).max():.1e} kg/s")
+        print(f"The worst junction is out of balance by {np.abs(imbalance(graph, flow)).max():.1e} kg/s")
         print(f"Target of {TARGET_S:g} s:", "met" if seconds < TARGET_S else "MISSED")
         if "rank" in sys.argv:
             timed("Ranking every pipe", lambda: analyse(study, Question(rank=True)))

@@ -149,11 +149,11 @@ def test_flows_in_other_units(unit, amount):
 
 @pytest.mark.parametrize("seed", [*range(6), 102, 108, 144])
 def test_any_network_balances_and_keeps_its_limits(seed):
-    grid, flow = solved(*at_random(seed))
-    points, live = grid.points, ~np.isnan(flow.end_pa[:, 0])
+    graph, flow = solved(*at_random(seed))
+    points, live = graph.points, ~np.isnan(flow.end_pa[:, 0])
     demands, at_points = points.of("demand"), flow.node_pa[points.nodes]
-    assert np.abs(imbalance(grid, flow)).max() < 2e-6 * flow.wanted.sum()
-    assert (flow.end_pa[live].max(axis=1) < grid.pipes.ratings_pa[live] + 100).all()
+    assert np.abs(imbalance(graph, flow)).max() < 2e-6 * flow.wanted.sum()
+    assert (flow.end_pa[live].max(axis=1) < graph.pipes.ratings_pa[live] + 100).all()
     assert ((flow.passed >= 0) & (flow.passed <= points.flows) | flow.is_bypassed).all()
     assert (at_points > points.pressures_pa - 100)[demands & (flow.passed > 0)].all()
     assert not (at_points > points.pressures_pa + 100)[flow.unserved > 0].any()

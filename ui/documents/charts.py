@@ -25,6 +25,8 @@ _POINTS, _MOST_NAMED, _MOST_DECADES = 8, 6, 7
 
 
 class Curve(NamedTuple):
+    """A named line on a chart."""
+
     name: str
     x: Any
     y: Any
@@ -45,22 +47,22 @@ def apply_theme(axes: Axes, is_dark: bool = False) -> None:
     axes.set_axisbelow(True)
 
 
-def as_typed(text: str) -> str:
-    """Keep matplotlib from reading $x$ as mathematics."""
+def escape_math(text: str) -> str:
+    """Escape text, so that matplotlib does not read $x$ as mathematics."""
     return text.replace("$", r"\$")
 
 
-def say(axes: Axes, text: str) -> None:
-    """A sentence in place of a chart."""
+def draw_message(axes: Axes, text: str) -> None:
+    """Draw a sentence in place of a chart."""
     axes.set_axis_off()
     place = {"ha": "center", "va": "center", "transform": axes.transAxes}
-    axes.text(0.5, 0.5, as_typed(text), wrap=True, color=_ink(axes), size=_POINTS + 1, **place)
+    axes.text(0.5, 0.5, escape_math(text), wrap=True, color=_ink(axes), size=_POINTS + 1, **place)
 
 
 def draw_transects(axes: Axes, curves: Sequence[Curve], limits: Mapping[float, str]) -> None:
     """Risk per year against metres from the pipe. `limits` names each criterion level."""
     if not _any_positive(curves):
-        return say(axes, tr("There is no risk beside this pipe."))
+        return draw_message(axes, tr("There is no risk beside this pipe."))
     peak = max(np.max(curve.y) for curve in curves)
     floor = _log_axis(axes, min([peak / 1000, *(level / 3 for level in limits)]), max([peak, *limits]))
     reach = max(np.max(np.asarray(curve.x)[np.asarray(curve.y) >= floor], initial=1.0) for curve in curves)
@@ -75,7 +77,7 @@ def draw_fn(axes: Axes, curves: Sequence[Curve], criteria: Sequence[Curve]) -> N
     """F per year against N. A curve's F holds from the N before it up to its own."""
     curves = [curve for curve in curves if len(curve.x)]
     if not _any_positive(curves):
-        return say(axes, tr("No incident harms one person or more, so there is no FN curve."))
+        return draw_message(axes, tr("No incident harms one person or more, so there is no FN curve."))
     most = 10 ** math.ceil(math.log10(max(100, *(1.01 * np.max(curve.x) for curve in curves))))
     # A criterion carries on along its last slope, as it does when it is judged.
     extended = [_extended(line, most) for line in criteria]
@@ -94,7 +96,7 @@ def draw_fn(axes: Axes, curves: Sequence[Curve], criteria: Sequence[Curve]) -> N
 def draw_along(axes: Axes, curves: Sequence[Curve], limits: Mapping[float, str], title: str) -> None:
     """A yearly figure against chainage in metres. The axis is in kilometres."""
     if not _any_positive(curves):
-        return say(axes, tr("Nobody in the data is within the hazard's reach."))
+        return draw_message(axes, tr("Nobody in the data is within the hazard's reach."))
     peak = max(np.max(curve.y) for curve in curves)
     floor = _log_axis(axes, min([peak, *limits]) / 1000, max([peak, *limits]))
     lines = _plot(axes, [Curve(name, np.asarray(x) / 1000, np.maximum(y, floor / 100)) for name, x, y in curves])
@@ -106,7 +108,10 @@ def draw_along(axes: Axes, curves: Sequence[Curve], limits: Mapping[float, str],
 
 
 def individual_limits(assumptions: Mapping[str, UsedAssumption]) -> dict[float, str]:
-    """From `summary["assumptions"]`. A limit on death is left out where the mapped harm is a lesser one."""
+    """The name of each limit on individual risk, by its level.
+
+    A limit on death is left out where the mapped harm is a lesser one.
+    """
     maps_death = _value(assumptions, "risk.harm", "death") == "death"
     named = [
         (row["limit_per_yr"], tr(row["name"]))
@@ -154,12 +159,12 @@ def transects(axes: Axes, stored: StoredResults) -> None:
 
 
 def fn_curves(axes: Axes, stored: StoredResults) -> None:
-    """The kilometre with the most expected casualties and, if it is another, the one nearest the criterion."""
+    """Draw the FN curves of the kilometres with the most expected casualties and nearest the criterion."""
     worst, worst_fn = stored.summary.get("worst_km"), stored.summary.get("worst_fn_km")
     if worst is None:
-        return say(axes, tr("No population data were given."))
+        return draw_message(axes, tr("No population data were given."))
     if worst_fn is None:
-        return say(axes, tr("This hazard or method gives no FN curve."))
+        return draw_message(axes, tr("This hazard or method gives no FN curve."))
     kilometres = {km["from_m"]: km for km in (worst, worst_fn) if km["fn"]}
     curves = [Curve(chainage(km["from_m"], km["to_m"]), *np.array(km["fn"]).T) for km in kilometres.values()]
     draw_fn(axes, curves, fn_criteria(stored.summary["assumptions"]))
@@ -169,16 +174,16 @@ def along_route(axes: Axes, stored: StoredResults) -> None:
     """Expected casualties on the kilometre round each point, over the stretches that need work."""
     rows = stored.table("societal_risk").rows
     if not rows:
-        return say(axes, tr("No population data were given."))
+        return draw_message(axes, tr("No population data were given."))
     limit = _value(stored.summary["assumptions"], "criteria.ev_per_km_yr")
-    curve = stepped(tr("The kilometre centred here"), rows, "ev_km")
+    curve = stepped_curve(tr("The kilometre centred here"), rows, "ev_km")
     draw_along(axes, [curve], {limit: tr("Limit")} if limit else {}, tr("Casualties per km per year"))
     if axes.axison:
         _mark_findings(axes, stored)
 
 
-def stepped(name: str, rows: Sequence[Mapping[str, Any]], column: str) -> Curve:
-    """From rows that each hold a value between `from_m` and `to_m`."""
+def stepped_curve(name: str, rows: Sequence[Mapping[str, Any]], column: str) -> Curve:
+    """A stepped curve, from rows that each hold a value between `from_m` and `to_m`."""
     edges = [row[end] for row in rows for end in ("from_m", "to_m")]
     return Curve(name, edges, np.repeat([row[column] for row in rows], 2))
 
@@ -226,9 +231,12 @@ def _log_axis(axes: Axes, low: float, high: float) -> float:
 
 
 def _plot(axes: Axes, curves: Sequence[Curve], **style: Any) -> list[Any]:
-    """Each has its own dashes too, for greyscale. Past the first few, curves are grey and share a name."""
+    """Draw curves, each in its own colour.
+
+    Each has its own dashes too, for greyscale. Past the first few, curves are grey and share a name.
+    """
     lines = [
-        axes.plot(x, y, color=shade, linestyle=dashes, linewidth=1.7, label=as_typed(name), zorder=3, **style)[0]
+        axes.plot(x, y, color=shade, linestyle=dashes, linewidth=1.7, label=escape_math(name), zorder=3, **style)[0]
         for (name, x, y), shade, dashes in zip(curves[:_MOST_NAMED], SERIES, cycle(_DASHES))
     ]
     name = tr("{count} more").format(count=len(curves) - _MOST_NAMED)
@@ -238,7 +246,7 @@ def _plot(axes: Axes, curves: Sequence[Curve], **style: Any) -> list[Any]:
 
 def _limit(axes: Axes, x: Any, y: Any, name: str, number: int) -> Any:
     dashes = ((0, (1.5, 2)), (0, (7, 2.5)), (0, (7, 2, 1.5, 2)), (0, (3.5, 2)), (0, (14, 2)))[number % 5]
-    return axes.plot(x, y, color=_ink(axes), linewidth=0.8, linestyle=dashes, label=as_typed(name))[0]
+    return axes.plot(x, y, color=_ink(axes), linewidth=0.8, linestyle=dashes, label=escape_math(name))[0]
 
 
 def _finish(axes: Axes, across: str, up: str, lines: Sequence[Any]) -> None:
@@ -248,7 +256,7 @@ def _finish(axes: Axes, across: str, up: str, lines: Sequence[Any]) -> None:
 
 
 def _legend(axes: Axes, items: Sequence[Any]) -> None:
-    """Above the plot, where it hides nothing. Give the figure a constrained layout to make room."""
+    """Put the legend above the plot, where it hides nothing. Give the figure a constrained layout to make room."""
     names = [" " + item.get_label() for item in items]  # A name that starts with an underscore would be dropped.
     columns = int(axes.figure.get_figwidth() * axes.get_position().width // (0.056 * max(map(len, names)) + 0.5))
     place = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.1, "ncol": max(columns, 1)}

@@ -18,7 +18,7 @@ def role_title(role: str) -> str:
 
 
 def contents_of(layer: LayerRead) -> str:
-    """Such as "people: 98,000; features: 17,717"."""
+    """What a layer holds, such as "people: 98,000; features: 17,717"."""
     parts = [tr("features: {count}").format(count=grouped(layer["features"]))]
     if layer["people"] is not None:
         parts.insert(0, tr("people: {count}").format(count=rounded(round(layer["people"]))))

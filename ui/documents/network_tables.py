@@ -22,7 +22,7 @@ def short_of(rows: Sequence[Row]) -> list[Row]:
 
 
 def unserved(rows: Sequence[Row], unit: str, caption: str = "") -> Table:
-    """Of demands, which have causes, or of regions."""
+    """A table of the shortfall of demands, with its causes, or of regions."""
     causes = {"cut_off": tr("Cut off"), "capacity": tr("Capacity"), "pressure": tr("Pressure")}
     has_causes = any("cause" in row for row in rows)
     header = [tr("Demand") if has_causes else tr("Region"), tr("Short, {unit}").format(unit=unit), tr("Share")]

@@ -61,13 +61,13 @@ def stage_project(staging: Path, folder: Path, progress: Progress = SILENT) -> N
 
 
 def add_project(folder: Path) -> None:
-    """The same, for results that already stand in their folder."""
+    """Add the project file to results that already stand in their folder."""
     with replacing(folder, keep_others=True) as staging, own_scene(StoredResults.open(folder)) as scene:
         _write_project(scene, staging)
 
 
 def _drop_statistics(staging: Path) -> None:
-    """QGIS leaves a raster's statistics beside it, and rewrites them at will, so they are no file of ours."""
+    """Delete the statistics that QGIS leaves beside a raster. It rewrites them at will, so they are no file of ours."""
     (staging / f"{RASTER}.aux.xml").unlink(missing_ok=True)
 
 
@@ -113,7 +113,7 @@ def export_styles(stored: StoredResults, project: QgsProject | None = None) -> d
 
 
 def _input_layers(staging: Path, folder: Path) -> Iterator[QgsVectorLayer]:
-    """From the top down. One that has since moved is left out."""
+    """The study's input layers, from the top down. One that has since moved is left out."""
     study = json.loads((staging / STUDY).read_text(encoding="utf-8"))
     titles = {"buildings": tr("Buildings"), "sites": tr("Sites"), "roads": tr("Roads"), "areas": tr("Peopled areas")}
     entries = [

@@ -51,7 +51,7 @@ def from_text(text: str, parameter: Parameter) -> Any:
 
 
 def help_of(parameter: Parameter) -> str:
-    """What it is, its range, and where its usual value comes from."""
+    """A parameter's help: what it is, its range, and where its usual value comes from."""
     lines = [tr(parameter.help)] if parameter.help else []
     if parameter.minimum is not None and parameter.maximum is not None:
         words = {"least": as_text(parameter.minimum), "most": as_text(parameter.maximum), "unit": tr(parameter.unit)}

@@ -1,4 +1,4 @@
-"""The design tools' charts, each drawn on a given Axes as those of `ui.charts` are."""
+"""The design tools' charts, each drawn on a given Axes as those of `documents.charts` are."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from ....core.design.sensitivity import factor_title
 from ....core.export.palette import MUTED, SERIES, VERDICT_COLOURS
 from ....core.screening.findings import FAIL
 from ....core.text import chainage, scientific, tr
-from ..charts import Curve, as_typed, draw_fn, say
+from ..charts import Curve, draw_fn, draw_message, escape_math
 from .tables import Summary, money
 
 _POINTS = 8
@@ -23,11 +23,11 @@ _MOST_BARS = 24
 
 def fn_curves(axes: Axes, routes: Sequence[Summary], criteria: Sequence[Curve]) -> None:
     if all(route["ev"] is None for route in routes):
-        return say(axes, tr("No population data were given."))
+        return draw_message(axes, tr("No population data were given."))
     # A route with no curve keeps its place, so that each keeps the colour that it has on the map.
     curves = [Curve(route["name"], *np.array(route["fn"] or [[1, 0.0]]).T) for route in routes]
     if any(route["ev"] for route in routes) and not any(route["fn"] for route in routes):
-        return say(axes, tr("This hazard or method gives no FN curve."))
+        return draw_message(axes, tr("This hazard or method gives no FN curve."))
     draw_fn(axes, curves, criteria)
 
 
@@ -39,7 +39,9 @@ def trade_off(axes: Axes, summary: Summary) -> None:
         place = route["length_m"] / 1000, route["ev"]
         axes.plot(*place, shape, color=colour, markersize=7, clip_on=False, zorder=3)
         name = str(route.get("rank") or route["name"])
-        axes.annotate(as_typed(name), place, (0, 6), textcoords="offset points", ha="center", size=_POINTS, color=ink)
+        axes.annotate(
+            escape_math(name), place, (0, 6), textcoords="offset points", ha="center", size=_POINTS, color=ink
+        )
     axes.margins(x=0.15)
     axes.set_ylim(0, 1.18 * max(route["ev"] for route in (present, *routes)) or 1e-9)
     axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: scientific(value, 3)))
@@ -52,7 +54,7 @@ def tornado(axes: Axes, summary: Summary, key: str = "ev_km") -> None:
     """How far each factor moves a figure, widest first. `key` is ev_km or peak_risk."""
     own, *cases = summary["cases"]
     if not cases or not any(case[key] for case in summary["cases"]):
-        return say(axes, tr("There is no risk to people here, or no bound to move it within."))
+        return draw_message(axes, tr("There is no risk to people here, or no bound to move it within."))
     limit = summary["ev_limit"] if key == "ev_km" else None
     positive = [value for value in (limit, *(case[key] for case in summary["cases"])) if value]
     floor = max(min(positive), 1e-4 * max(positive)) / 1.5
@@ -76,7 +78,7 @@ def costs_per_casualty(axes: Axes, summary: Summary) -> None:
     rows = sorted((row for row in summary["benefits"] if row["per_saved"]), key=lambda row: row["per_saved"])
     rows = rows[:_MOST_BARS][::-1]
     if not rows:
-        return say(axes, tr("No measure averts any casualty here."))
+        return draw_message(axes, tr("No measure averts any casualty here."))
     given = {item["key"]: item["value"] for item in summary["settings"]}
     most = given["casualty_value"] * given["disproportion"] if "casualty_value" in given else None
     values = [*(row["per_saved"] for row in rows), *([most] if most else [])]

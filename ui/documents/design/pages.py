@@ -16,7 +16,7 @@ FIRMNESS_COLOURS = {"firm": VERDICT_COLOURS[FAIL], "eases": VERDICT_COLOURS[REVI
 
 
 def route_colour(number: int) -> str:
-    """From 0. A route has the same colour on maps and charts."""
+    """The colour of a route, numbered from 0. It is the same on maps and charts."""
     return SERIES[number % len(SERIES)]
 
 
@@ -36,5 +36,5 @@ def route_overlays(table: Table) -> list[Overlay]:
 
 
 def in_columns(routes: Sequence[Summary]) -> list[Sequence[Summary]]:
-    """As many as fit across a page, at a time."""
+    """The routes, in groups that each fit across a page."""
     return [routes[start : start + _MOST_ROUTES_ACROSS] for start in range(0, len(routes), _MOST_ROUTES_ACROSS)]

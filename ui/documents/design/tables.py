@@ -25,7 +25,9 @@ def money(value: float) -> str:
 
 
 def percent(share: float) -> str:
-    """Never 100% while some is left.
+    """A share as a percentage.
+
+    It is never 100% while some is left.
 
     >>> percent(0.834), percent(0.9996), percent(1.0)
     ('83%', '>99%', '100%')
@@ -42,7 +44,7 @@ def kilometres(metres: float) -> str:
 
 
 def side_by_side(routes: Sequence[Summary], caption: str = "") -> Table:
-    """A column for each route. A row that no route has a value for is left out."""
+    """A table with a column for each route. A row that no route has a value for is left out."""
     lines: list[tuple[str, str, Callable[[Any], Any]]] = [
         (tr("Verdict"), "verdict", verdict_cell),
         (tr("Findings that fail"), "fails", str),
@@ -146,7 +148,7 @@ def cases(summary: Summary, caption: str = "") -> Table:
 
 
 def flips(summary: Summary, caption: str = "") -> Table:
-    """Each check, with the cases in which its verdict is another."""
+    """A table of each check, with the cases in which its verdict changes."""
     rows: list[list[str | Cell]] = []
     for check in summary["checks"]:
         own = check["verdicts"][0]

@@ -14,9 +14,9 @@ from ....core.export.drawing import PAPERS, Drawing
 from ....core.export.sheets import SHEET_SCALE_STEPS, USED_WIDTH, cut_sheets, round_up
 from ....core.text import tr
 from .guides import attach_guides, drop_unused_guides
-from .maps import centre_on, fill_legend, frame_of, set_measures, show_layers, zoom_to
+from .maps import centre_on, fill_legend, frame_of, set_grid_and_scale_bar, show_layers, zoom_to
 from .scene import Scene
-from .template import item_of, load_template, set_words, shrink_long_labels, zoom_of
+from .template import item_of, lettering_scale, load_template, set_variables, shrink_long_labels
 
 OVERVIEW, ALIGNMENT = KINDS = ("overview", "alignment")
 _KIND_KEY, _SCALE_KEY, _FOLLOWS_KEY = "routerisk/kind", "routerisk/scale", "routerisk/follows"
@@ -25,7 +25,7 @@ _SHEETS_WANTED = 40
 
 
 def make_layout(project: QgsProject, scene: Scene, kind: str, drawing: Drawing) -> QgsPrintLayout:
-    """A layout that is not yet among the project's."""
+    """Make the overview map or the alignment sheets, without adding the layout to the project."""
     layout = load_template(project, kind, drawing, PAPERS[drawing.paper])
     title = {OVERVIEW: tr("Overview map"), ALIGNMENT: tr("Alignment sheets")}[kind]
     layout.setName(f"RouteRisk: {title}, {drawing.paper}")
@@ -33,7 +33,7 @@ def make_layout(project: QgsProject, scene: Scene, kind: str, drawing: Drawing) 
     layout.setCustomProperty(_SCALE_KEY, drawing.scale or 0.0)
     layout.setCustomProperty(_FOLLOWS_KEY, " ".join(key for key in ("project", "date") if not getattr(drawing, key)))
     given = {key: getattr(drawing, key) for key in ("project", "company", "number", "revision", "date", "paper")}
-    set_words(layout, {**given, "title": tr("Risk screening: {title}").format(title=title)})
+    set_variables(layout, {**given, "title": tr("Risk screening: {title}").format(title=title)})
     layout.setReferenceMap(item_of(layout, "map", QgsLayoutItemMap))
     _fill(layout, scene, is_new=True)
     layout.undoStack().stack().clear()
@@ -55,7 +55,7 @@ def add_layouts(scene: Scene, drawing: Drawing, kinds: tuple[str, ...] = KINDS) 
 
 
 def refresh_layouts(scene: Scene) -> None:
-    """After a run, so that no layout prints an earlier verdict beside the new map."""
+    """Fill our layouts again after a run, so that none prints an earlier verdict beside the new map."""
     for layout in scene.project.layoutManager().printLayouts():
         if layout.customProperty(_KIND_KEY) and item_of(layout, "map", QgsLayoutItemMap):
             try:
@@ -67,9 +67,9 @@ def refresh_layouts(scene: Scene) -> None:
 
 
 def _fill(layout: QgsPrintLayout, scene: Scene, is_new: bool) -> None:
-    words = scene.words()
+    words = scene.variables()
     usual = {"project": words["name"], "date": scene.stored.summary["created"][:10]}
-    set_words(layout, {**words, **{key: usual[key] for key in layout.customProperty(_FOLLOWS_KEY, "").split()}})
+    set_variables(layout, {**words, **{key: usual[key] for key in layout.customProperty(_FOLLOWS_KEY, "").split()}})
     main = item_of(layout, "map", QgsLayoutItemMap)
     if layout.customProperty(_KIND_KEY) == ALIGNMENT:
         _fill_sheets(layout, scene, main)
@@ -77,8 +77,8 @@ def _fill(layout: QgsPrintLayout, scene: Scene, is_new: bool) -> None:
         # A view that the user chose is kept, while the route is still in it.
         if is_new or main.crs() != scene.crs or not main.extent().contains(scene.results["route"].extent()):
             main.setCrs(scene.crs)
-            set_measures(layout, zoom_to(main, scene.bounds_round()))
-        marks = sheet_marks.marks(scene.runs, frame_of(main, main.scale()), text_mm=zoom_of(layout))
+            set_grid_and_scale_bar(layout, zoom_to(main, scene.bounds_round()))
+        marks = sheet_marks.marks(scene.runs, frame_of(main, main.scale()), text_mm=lettering_scale(layout))
         guides = attach_guides(layout, [marks], scene.stored.crs)
         show_layers(main, scene, [guides["marks"], *scene.shown, *scene.base])
     fill_legend(layout, scene, scene.shown)
@@ -89,7 +89,10 @@ def _fill_sheets(layout: QgsPrintLayout, scene: Scene, main: QgsLayoutItemMap) -
     band, locator = (item_of(layout, name, QgsLayoutItemMap) for name in ("band", "locator"))
     frame = frame_of(main, float(layout.customProperty(_SCALE_KEY)) or _sheet_scale(scene, main))
     sheets = cut_sheets(scene.runs, frame)
-    tables = [sheet_marks.outlines(sheets, frame), sheet_marks.marks(scene.runs, frame, sheets, zoom_of(layout))]
+    tables = [
+        sheet_marks.outlines(sheets, frame),
+        sheet_marks.marks(scene.runs, frame, sheets, lettering_scale(layout)),
+    ]
     if band:
         tables.append(sheet_marks.band(scene.stored, sheets, frame_of(band, frame.scale)))
     guides = attach_guides(layout, tables, scene.stored.crs)
@@ -111,7 +114,7 @@ def _fill_sheets(layout: QgsPrintLayout, scene: Scene, main: QgsLayoutItemMap) -
     if locator:
         show_layers(locator, scene, [scene.results["route"], guides["sheets"]])
         zoom_to(locator, shapely.total_bounds(tables[0].shapes))
-    set_measures(layout, frame)
+    set_grid_and_scale_bar(layout, frame)
     atlas.updateFeatures()
     atlas.first()  # So that the layout opens on a sheet, and its labels have one to measure.
 

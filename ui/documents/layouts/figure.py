@@ -11,10 +11,10 @@ from ....core.export.sheet_marks import marks
 from ...layers.styles.symbols import DASHED, draw, inert, plain_symbol
 from ..report.blocks import Map, Overlay
 from .guides import attach_guides
-from .maps import fill_legend, set_measures, show_layers, zoom_to
+from .maps import fill_legend, set_grid_and_scale_bar, show_layers, zoom_to
 from .printing import picture_of
 from .scene import Scene
-from .template import item_of, load_template, set_words, shrink_long_labels
+from .template import item_of, load_template, set_variables, shrink_long_labels
 
 _DPI = 220
 
@@ -31,9 +31,9 @@ def draw_figure(scratch: QgsProject, scene: Scene, block: Map, drawing: Drawing,
     overlays = [scratch.addMapLayer(_layer(each, scene), False) for each in block.overlays if len(each.shapes)]
     guides = attach_guides(layout, [marks(scene.runs, frame)], scene.stored.crs)
     show_layers(main, scene, [guides["marks"], *overlays, *results, *scene.base])
-    set_measures(layout, frame)
+    set_grid_and_scale_bar(layout, frame)
     fill_legend(layout, scene, [*overlays, *results])
-    set_words(layout, scene.words())
+    set_variables(layout, scene.variables())
     shrink_long_labels(layout)
     return picture_of(layout, _DPI)
 

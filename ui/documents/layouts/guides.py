@@ -11,14 +11,14 @@ from ....core.export.vectors import write_table
 from ....core.geodata.tables import Table
 from ...host import compat
 from ...layers.styles.symbols import DASH_DOT, area, cased, classify, labels, line, set_labels, stroke, text_format
-from .template import zoom_of
+from .template import lettering_scale
 
 _GUIDES_KEY, _GUIDE_KEY = "routerisk/guides", "routerisk/guide"
 _ON_THIS_SHEET = """coalesce("sheet" = attribute(@atlas_feature, 'sheet'), "sheet" IS NULL)"""
 
 
 def attach_guides(layout: QgsPrintLayout, tables: list[Table], crs: str) -> dict[str, QgsVectorLayer]:
-    """Give a layout these in place of the ones that it had."""
+    """Give a layout these tables as its guide layers, in place of the ones that it had."""
     project, layers = layout.project(), {}
     path = Path(project.createAttachedFile("routerisk.gpkg"))
     path.unlink()
@@ -29,7 +29,7 @@ def attach_guides(layout: QgsPrintLayout, tables: list[Table], crs: str) -> dict
         layer = QgsVectorLayer(f"{path.as_posix()}|layername={name}", name, "ogr", QgsVectorLayer.LayerOptions(False))
         layer.setCustomProperty(_GUIDE_KEY, name)
         layer.setFlags(QgsVectorLayer.LayerFlag.Private | QgsVectorLayer.LayerFlag.Removable)
-        {"marks": _style_marks, "sheets": _style_sheets, "band": _style_band}[name](layer, zoom_of(layout))
+        {"marks": _style_marks, "sheets": _style_sheets, "band": _style_band}[name](layer, lettering_scale(layout))
         layers[name] = project.addMapLayer(layer, False)
     layout.setCustomProperty(_GUIDES_KEY, " ".join(layer.id() for layer in layers.values()))
     return layers

@@ -22,7 +22,7 @@ from ....core.export.sheets import Frame, round_up
 from ....core.text import tr
 from ...host import compat
 from .scene import Scene
-from .template import item_of, scale_legend, zoom_of
+from .template import item_of, lettering_scale, scale_legend
 
 
 def frame_of(item: QgsLayoutItemMap, scale: float) -> Frame:
@@ -36,7 +36,7 @@ def show_layers(item: QgsLayoutItemMap, scene: Scene, layers: Sequence[QgsMapLay
 
 
 def zoom_to(item: QgsLayoutItemMap, bounds: Sequence[float]) -> Frame:
-    """At the largest round scale that holds the bounds."""
+    """Zoom a map to the largest round scale that holds the bounds."""
     west, south, east, north = bounds
     size = item.rect()
     frame = frame_of(item, round_up(1030 * max((east - west) / size.width(), (north - south) / size.height())))
@@ -49,9 +49,9 @@ def centre_on(item: QgsLayoutItemMap, x: float, y: float, frame: Frame) -> None:
     item.setExtent(QgsRectangle(x - across, y - up, x + across, y + up))
 
 
-def set_measures(layout: QgsPrintLayout, frame: Frame) -> None:
-    """Round intervals for the grid and the scale bar."""
-    zoom = zoom_of(layout)
+def set_grid_and_scale_bar(layout: QgsPrintLayout, frame: Frame) -> None:
+    """Give the grid and the scale bar round intervals."""
+    zoom = lettering_scale(layout)
     for grid in item_of(layout, "map", QgsLayoutItemMap).grids().asList():
         grid.setIntervalX(frame.interval_m(32 * zoom))
         grid.setIntervalY(frame.interval_m(32 * zoom))

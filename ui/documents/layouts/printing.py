@@ -20,7 +20,7 @@ _SIMPLIFY_PIXELS = 0.5
 
 @contextmanager
 def scratch_project(like: QgsProject | None = None) -> Iterator[QgsProject]:
-    """For layouts that are printed and thrown away. At the end, it lets go of its files."""
+    """A temporary project, for layouts that are printed and thrown away. At the end, it lets go of its files."""
     project = QgsProject()
     if like is not None:
         project.setTransformContext(like.transformContext())
@@ -31,7 +31,7 @@ def scratch_project(like: QgsProject | None = None) -> Iterator[QgsProject]:
 
 
 def picture_of(layout: QgsPrintLayout, dpi: float) -> QImage:
-    """Vertices too close together to show are left out, as they are from a PDF."""
+    """Render a layout's first page. Vertices too close together to show are left out, as they are from a PDF."""
     method = QgsVectorSimplifyMethod()
     method.setSimplifyHints(compat.SIMPLIFY_GEOMETRY)
     method.setForceLocalOptimization(True)
@@ -41,7 +41,7 @@ def picture_of(layout: QgsPrintLayout, dpi: float) -> QImage:
 
 
 def write_pdf(layout: QgsPrintLayout, path: Path, progress: Progress = SILENT) -> None:
-    """Every sheet of an atlas goes in the one file. Raises OSError."""
+    """Print a layout to one PDF file, with every sheet of its atlas. Raises OSError."""
     settings = QgsLayoutExporter.PdfExportSettings()
     settings.dpi, settings.textRenderFormat = 200, compat.TEXT_AS_TEXT
     settings.appendGeoreference = settings.exportMetadata = False

@@ -1,4 +1,4 @@
-"""What a map shows."""
+"""The results and base layers that a layout's map shows."""
 
 from __future__ import annotations
 
@@ -19,7 +19,10 @@ from ...host import compat
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """`results` holds every result layer by name; `shown` and `base` are those that are on, from the top down."""
+    """Stored results as layers in a project, with the base layers under them.
+
+    `results` holds every result layer by name; `shown` and `base` are those that are on, from the top down.
+    """
 
     project: QgsProject
     stored: StoredResults
@@ -55,12 +58,12 @@ class Scene:
         return max(100.0, contour_m, summary.get("mdob_m") or 0, summary["separation_m"]["2"])
 
     def bounds_round(self, shapes: Sequence[shapely.Geometry] = ()) -> list[float]:
-        """Of some shapes, or else of the route, with the margin."""
+        """The bounds of some shapes, or else of the route, with the margin."""
         west, south, east, north = shapely.total_bounds(list(shapes) or self.route.shapes)
         return [west - self.margin_m, south - self.margin_m, east + self.margin_m, north + self.margin_m]
 
-    def words(self) -> dict[str, str]:
-        """What a template can print of the results."""
+    def variables(self) -> dict[str, str]:
+        """The text of the results that a template can print, by variable."""
         summary = self.stored.summary
         credits = [entry["credit"] for entry in summary["inputs"]]
         for layer in self.base:
@@ -72,14 +75,14 @@ class Scene:
             "headline": summary["headline"],
             "length": tr("{length} km of route").format(length=rounded(summary["route_length_m"] / 1000)),
             "risk_of": tr("{risk}. Method: {method}. Chainage in km.").format(
-                risk=risk_of(summary), method=tr(summary["method"])
+                risk=mapped_risk_title(summary), method=tr(summary["method"])
             ),
             "crs": summary["crs"] + (f" ({self.crs.authid()})" if self.crs.authid().startswith("EPSG") else ""),
             "credits": tr("Data: {credits}.").format(credits=named.rstrip(".")) + " " + made if named else made,
         }
 
 
-def risk_of(summary: Summary) -> str:
+def mapped_risk_title(summary: Summary) -> str:
     harms = {"death": tr("death"), "dangerous_dose": tr("a dangerous dose")}
     people = {"resident": tr("a resident"), "outdoors": tr("someone outdoors all year")}
     harm, person = summary["risk_of"]["harm"], summary["risk_of"]["person"]

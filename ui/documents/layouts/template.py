@@ -74,13 +74,13 @@ def item_of(layout: QgsPrintLayout, name: str, kind: type[QgsLayoutItem]) -> Any
     return next((item for item in layout.items() if isinstance(item, kind) and item.id() == name), None)
 
 
-def zoom_of(layout: QgsPrintLayout) -> float:
+def lettering_scale(layout: QgsPrintLayout) -> float:
     """How much larger the lettering is than in the template."""
     return float(layout.customProperty(ZOOM_KEY, 1.0))
 
 
-def set_words(layout: QgsPrintLayout, words: Mapping[str, str]) -> None:
-    """Words are variables, such as @routerisk_project, so that none is ever read as an expression."""
+def set_variables(layout: QgsPrintLayout, words: Mapping[str, str]) -> None:
+    """Set a layout's variables, such as @routerisk_project. Text in a variable is never read as an expression."""
     for name, text in words.items():
         QgsExpressionContextUtils.setLayoutVariable(layout, f"routerisk_{name}", text)
 
@@ -115,7 +115,10 @@ def _fits(label: QgsLayoutItemLabel, text: str) -> bool:
 
 
 def _fit_to_paper(layout: QgsPrintLayout, width: float, height: float) -> None:
-    """Lettering grows more slowly than the paper. What lies past the map's centre keeps to the far edge."""
+    """Resize a template's items for another paper.
+
+    Lettering grows more slowly than the paper. What lies past the map's centre keeps to the far edge.
+    """
     page = layout.pageCollection().page(0)
     before = page.rect()
     zoom = (width / before.width()) ** 0.5

@@ -23,7 +23,7 @@ from .figures import as_given, estimate, metres
 _UNCONFIRMED_GROUND, _OVERRIDDEN_GROUND = "#fdeec4", "#d3e5f3"
 _PIPES_ACROSS = 5
 # The keys of a study that the report gives elsewhere.
-_TOLD_ELSEWHERE = ("method", "name", "pipe", "assumptions", "units")
+_REPORTED_ELSEWHERE = ("method", "name", "pipe", "assumptions", "units")
 
 
 def pipe_data(stored: StoredResults) -> Iterator[Block]:
@@ -174,11 +174,11 @@ def provenance(stored: StoredResults) -> Iterator[Block]:
 
 def _settings(stored: StoredResults) -> Iterator[Block]:
     study = json.loads((stored.folder / STUDY).read_text(encoding="utf-8"))
-    told = {*_TOLD_ELSEWHERE, "design", "network", *(entry["role"] for entry in stored.summary["inputs"])}
+    reported = {*_REPORTED_ELSEWHERE, "design", "network", *(entry["role"] for entry in stored.summary["inputs"])}
     given = [
         (item, study[key])
         for key, item in parameters_of(Study).items()
-        if key not in told and study.get(key) not in (None, [], {})
+        if key not in reported and study.get(key) not in (None, [], {})
     ]
     plain = {_with_unit(item): as_given(value) for item, value in given if not _is_table(value)}
     yield facts(plain, tr("The study's settings"))

@@ -25,7 +25,10 @@ def verdict_cell(verdict: str) -> Cell:
 
 @dataclass(frozen=True)
 class Heading:
-    """Level 1 is numbered and listed in the contents. A heading stays on the page of what follows it."""
+    """A heading in the report.
+
+    Level 1 is numbered and listed in the contents. A heading stays on the page of what follows it.
+    """
 
     text: str
     level: int = 1
@@ -34,7 +37,10 @@ class Heading:
 
 @dataclass(frozen=True)
 class Paragraph:
-    """`style` is body, note, bullet or title. With a `colour`, it stands in a box with that edge."""
+    """A paragraph of plain text.
+
+    `style` is body, note, bullet or title. With a `colour`, it stands in a box with that edge.
+    """
 
     text: str
     style: str = "body"
@@ -43,7 +49,9 @@ class Paragraph:
 
 @dataclass(frozen=True)
 class Table:
-    """It runs over pages, with its header on each. Columns share the width by their text, and figures align right.
+    """A table of text.
+
+    It runs over pages, with its header on each. Columns share the width by their text, and figures align right.
 
     An empty `header` makes a list of names and values. None prints as a dash.
     """
@@ -55,7 +63,7 @@ class Table:
 
 @dataclass(frozen=True)
 class Chart:
-    """`draw(axes)` draws on matplotlib axes, as the functions of `ui.charts` do."""
+    """A chart with a caption. `draw(axes)` draws on matplotlib axes, as the functions of `documents.charts` do."""
 
     draw: Callable[[Any], None]
     caption: str
@@ -74,7 +82,9 @@ class Overlay:
 
 @dataclass(frozen=True)
 class Map:
-    """The user's base layers, then result `layers` by name (None for those that are switched on), then overlays.
+    """A map in the report.
+
+    The user's base layers, then result `layers` by name (None for those that are switched on), then overlays.
 
     `bounds` is west, south, east, north; left out, the map holds the route and the overlays.
     """

@@ -16,7 +16,7 @@ def metres(value: float | None) -> str | None:
 
 
 def estimate(value: float | None) -> str | None:
-    """For people, risks and ratios.
+    """A count of people, a risk or a ratio, to two figures.
 
     >>> estimate(19250.3), estimate(0.284), estimate(7.836e-5)
     ('19,000', '0.28', '7.8×10⁻⁵')

@@ -30,7 +30,7 @@ _CHART_DPI, _LOGO_MM = 220, (40, 10)
 
 
 def write_report(scene: Scene, path: Path, drawing: Drawing, progress: Progress = SILENT) -> None:
-    """Raises OSError, or InputError for a logo or template that cannot be used."""
+    """Write the report as a PDF file. Raises OSError, or InputError for a logo or template that cannot be used."""
     write_pages(scene, path, drawing, first_page(scene.stored, drawing), body(scene), progress)
 
 
@@ -42,7 +42,7 @@ def write_pages(
     rest: Sequence[Block],
     progress: Progress = SILENT,
 ) -> None:
-    """The contents come between the first blocks and the rest."""
+    """Typeset and print blocks. The contents come between the first blocks and the rest."""
     logo = _logo(drawing)
     writer, painter = QPdfWriter(str(path)), QPainter()
     writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))

@@ -15,6 +15,8 @@ _FAMILY = "Arial"
 
 
 class Font(NamedTuple):
+    """The size, weight and colour of text."""
+
     points: float
     bold: bool = False
     colour: str = INK
@@ -25,6 +27,8 @@ class Font(NamedTuple):
 
 
 class Pen:
+    """Measures and paints text, fills and pictures with a QPainter, in millimetres."""
+
     def __init__(self, painter: QPainter) -> None:
         self._painter = painter
         self._per_mm = painter.device().logicalDpiX() / 25.4

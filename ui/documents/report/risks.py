@@ -9,7 +9,7 @@ from ....core.export.stored import StoredResults
 from ....core.screening.stages import BOUND, FULL, NOT_CLEARED, SEPARATION, STRIPS
 from ....core.text import chainage, per_year, some, tr
 from .. import charts
-from ..layouts.scene import risk_of
+from ..layouts.scene import mapped_risk_title
 from .blocks import Block, Chart, Heading, Paragraph, Table, verdict_cell
 from .figures import as_given, estimate, metres
 
@@ -19,7 +19,9 @@ _MOST_LISTED = 12
 def individual(stored: StoredResults) -> Iterator[Block]:
     summary = stored.summary
     yield Heading(tr("Individual risk"))
-    text = tr("{risk}. Its peak is {peak}.").format(risk=risk_of(summary), peak=per_year(summary["peak_risk_per_yr"]))
+    text = tr("{risk}. Its peak is {peak}.").format(
+        risk=mapped_risk_title(summary), peak=per_year(summary["peak_risk_per_yr"])
+    )
     if summary["levels_not_reached"]:
         levels = some(map(per_year, summary["levels_not_reached"]), 20)
         text += " " + tr("It never reaches {levels}, so the maps have no such contour.").format(levels=levels)

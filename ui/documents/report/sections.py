@@ -11,7 +11,7 @@ from ....core.export.palette import SERIES, VERDICT_COLOURS
 from ....core.export.stored import StoredResults
 from ....core.screening.findings import FAIL, PASS, REVIEW, VERDICTS, Finding, worst
 from ....core.text import chainage, per_year, some, tr
-from ..layouts.scene import Scene, risk_of
+from ..layouts.scene import Scene, mapped_risk_title
 from ..rule_names import rule_name
 from ..words import distances_text, length_text, units_of_results
 from . import basis, extras, risks
@@ -46,7 +46,10 @@ def first_page(stored: StoredResults, drawing: Drawing) -> list[Block]:
         Heading(tr("Main figures"), 2),
         _main_figures(stored),
         *_work_needed(stored),
-        Map(tr("The whole route, with chainage in km. {risk}.").format(risk=risk_of(summary)), height_mm=map_mm),
+        Map(
+            tr("The whole route, with chainage in km. {risk}.").format(risk=mapped_risk_title(summary)),
+            height_mm=map_mm,
+        ),
     ]
 
 
@@ -97,7 +100,10 @@ def _verdict(group: Sequence[Finding]) -> str:
 
 
 def _causes(group: Sequence[Finding], verdict: str) -> str:
-    """A failure comes with its own chainage, since it may be only part of the stretch."""
+    """What a stretch's findings are about, in words.
+
+    A failure comes with its own chainage, since it may be only part of the stretch.
+    """
     chosen = [finding for finding in group if finding.verdict == verdict]
     if verdict == FAIL:
         return some((f"{rule_name(each.rule)} ({chainage(each.from_m, each.to_m)})" for each in chosen), 3)
@@ -111,7 +117,7 @@ def _main_figures(stored: StoredResults) -> Table:
     values = {
         tr("Route length"): length_text(summary["route_length_m"], units),
         tr("People in the data"): estimate(summary["people_read"]) or unknown,
-        tr("Peak individual risk"): f"{per_year(summary['peak_risk_per_yr'])}. {risk_of(summary)}",
+        tr("Peak individual risk"): f"{per_year(summary['peak_risk_per_yr'])}. {mapped_risk_title(summary)}",
         tr("Expected casualties, worst kilometre"): (
             f"{per_year(km['expected_casualties_per_yr'])}, {chainage(km['from_m'], km['to_m'])}" if km else unknown
         ),

@@ -28,7 +28,10 @@ Stroke = Callable[[], None]
 
 @dataclass
 class Slice:
-    """Something that is never split. `draw(top)` paints it; `header` comes first if it starts a page."""
+    """A strip of a page, such as a line or a table's row, that is never split.
+
+    `draw(top)` paints it; `header` comes first if it starts a page.
+    """
 
     height: float
     draw: Callable[[float], None]
@@ -41,12 +44,14 @@ class Slice:
 
 @dataclass
 class Page:
+    """What is painted on one page, and the sections that start on it."""
+
     strokes: list[Stroke] = field(default_factory=list)
     sections: list[str] = field(default_factory=list)
 
 
 class Typesetter:
-    """`draw_picture(block, top)` paints a chart or a map."""
+    """Turns blocks into slices. `draw_picture(block, top)` paints a chart or a map."""
 
     def __init__(self, pen: Pen, draw_picture: Callable[[Chart | Map, float], None]) -> None:
         self.pen, self._draw_picture = pen, draw_picture
@@ -137,7 +142,10 @@ class Typesetter:
         return [*caption, *head, *body]
 
     def _widths(self, header: Sequence[str], columns: Sequence[Sequence[str]], font: Font) -> list[float]:
-        """Each column gets its longest word, short ones get all that they want, and the rest share what is left."""
+        """The widths of a table's columns.
+
+        Each column gets its longest word, short ones get all that they want, and the rest share what is left.
+        """
         least, most = np.zeros((2, len(columns)))
         for index, column in enumerate(columns):
             texts, title = sorted(set(column), key=len)[-30:], header[index] if header else ""
@@ -162,7 +170,7 @@ class Typesetter:
         return list(least + wanted * (WIDTH - least.sum()) / wanted.sum())
 
     def _row(self, cells: Sequence[Cell], widths: Sequence[float], right: Sequence[bool], font: Font) -> list[Slice]:
-        """One slice, unless the row is very tall."""
+        """A table's row as one slice, or as several if it is very tall."""
         pen, lefts = self.pen, LEFT + np.cumsum([0, *widths])
         wrapped = [pen.wrap(cell.text, font, width - 2 * _PAD) for cell, width in zip(cells, widths)]
         note_from = [len(lines) for lines in wrapped]

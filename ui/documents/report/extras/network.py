@@ -71,7 +71,10 @@ def _page(stored: StoredResults, network: StoredNetwork) -> Iterator[Block]:
 
 
 def _with_risks(ranking: Layer, stored: StoredResults, within_m: float) -> list[tables.Row]:
-    """The screen may be newer than the ranking, so the risks are taken from it afresh."""
+    """The ranking with each pipe's risk to people.
+
+    The screen may be newer than the ranking, so the risks are taken from it afresh.
+    """
     if not ranking.rows:
         return []
     shapes = np.array(ranking.shapes, dtype=object)

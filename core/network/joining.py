@@ -1,4 +1,4 @@
-"""From lines and points to a graph."""
+"""Joins lines and points into a graph, cutting the lines at their junctions."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from ..geodata.runs import groups
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class JoinedLines:
     """Lines cut into `pieces` at their junctions. `ends` holds each piece's two nodes, in the order it was drawn."""
 
     pieces: Objects
@@ -23,11 +23,11 @@ class Layout:
     point_nodes: Ints
 
 
-def lay_out(lines: Objects, points: Objects, join_m: float) -> Layout:
+def join_lines(lines: Objects, points: Objects, join_m: float) -> JoinedLines:
     """A line is joined to each point, and to each end of a line, that is within `join_m` of it.
 
     >>> lines = np.array([shapely.LineString([(0, 0), (100, 0)]), shapely.LineString([(40, 1), (40, 50)])])
-    >>> lay_out(lines, shapely.points([(100, 0)]), 2).ends.tolist()
+    >>> join_lines(lines, shapely.points([(100, 0)]), 2).ends.tolist()
     [[1, 2], [2, 0], [2, 3]]
     """
     joints = np.concatenate([points, shapely.get_point(lines, 0), shapely.get_point(lines, -1)])
@@ -49,7 +49,7 @@ def lay_out(lines: Objects, points: Objects, join_m: float) -> Layout:
         count += len(cuts)
     labels = groups(count, np.array(pairs))
     nodes = np.vstack(places)[np.unique(labels, return_index=True)[1]]
-    return Layout(
+    return JoinedLines(
         np.array(pieces, dtype=object), np.array(owners), labels[np.array(ends)], nodes, labels[: len(points)]
     )
 

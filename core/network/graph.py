@@ -18,10 +18,13 @@ from .hydraulics import Fluid
 
 @dataclass(frozen=True, eq=False)
 class Pipes:
-    """Each runs from one junction to the next. `families` names the feature that it is a piece of."""
+    """A network's pipes, as arrays with an entry for each.
+
+    Each runs from one junction to the next. `feature_names` names the feature that it is a piece of.
+    """
 
     names: Objects
-    families: Objects
+    feature_names: Objects
     shapes: Objects
     ends: Ints
     lengths_m: Floats
@@ -32,7 +35,9 @@ class Pipes:
 
 @dataclass(frozen=True, eq=False)
 class Points:
-    """`flows` is what a demand takes, or the most that another point gives or passes, which may be infinite.
+    """A network's supplies, stores, terminals, compressors and demands, as arrays with an entry for each.
+
+    `flows` is what a demand takes, or the most that another point gives or passes, which may be infinite.
 
     `pressures_pa` is the least that a demand needs, or the most that another point gives, which may be infinite.
     A compressor takes gas at its node, and gives it at its outlet.
@@ -55,7 +60,7 @@ class Points:
 
 @dataclass(frozen=True)
 class Case:
-    """What differs from the network as it stands, by index."""
+    """The changes to a network in one case, as indices of its pipes and points."""
 
     cut_pipes: frozenset[int] = frozenset()
     cut_points: frozenset[int] = frozenset()
@@ -64,7 +69,9 @@ class Case:
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class NetworkGraph:
+    """A gas network that is ready to solve: its pipes, points and nodes, with its gas and settings."""
+
     settings: Network
     crs: CRS
     fluid: Fluid
@@ -79,7 +86,7 @@ class Grid:
         return self.fluid.kg_s_in(self.settings.flow_unit)
 
 
-def named(names: Iterable[str], problem: str, *columns: Objects) -> list[frozenset[int]]:
+def indices_named(names: Iterable[str], problem: str, *columns: Objects) -> list[frozenset[int]]:
     """For each column of names, the places in it of any of `names`. One that is in none raises `problem`."""
     known = [np.array([str(name or "").casefold() for name in column]) for column in columns]
     found: list[set[int]] = [set() for _ in columns]
