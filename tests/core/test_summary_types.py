@@ -11,6 +11,10 @@ from builders import GAS, block, line
 from networks import pipe, point, study_of
 from screens import points
 
+from routerisk.core.design.compare import compare
+from routerisk.core.design.mitigate.proposal import mitigate
+from routerisk.core.design.reroute.alternatives import reroute
+from routerisk.core.design.sensitivity import sensitivity
 from routerisk.core.export.results import write_results
 from routerisk.core.export.stored import StoredResults
 from routerisk.core.geodata.doubts import DatumShift
@@ -18,6 +22,7 @@ from routerisk.core.network.analysis import Question, analyse
 from routerisk.core.network.store import StoredNetwork, stage_analysis
 from routerisk.core.network.summary import StoredNetworkSummary
 from routerisk.core.screening.summary import StoredSummary, Summary, Transformation
+from routerisk.ui.documents.design import summaries
 
 pytestmark = pytest.mark.skipif(sys.version_info < (3, 10), reason="Python 3.9 cannot evaluate `X | None`")
 
@@ -27,13 +32,15 @@ def mismatches(value, declared, path="summary"):
     origin, arguments = get_origin(declared), get_args(declared)
     if declared is Any:
         return []
-    if type(None) in arguments:
-        return [] if value is None else mismatches(value, arguments[0], path)
+    if origin is type(int | None):
+        return min((mismatches(value, each, path) for each in arguments), key=len)
     if origin is list and isinstance(value, list):
         parts = [(index, item, arguments[0]) for index, item in enumerate(value)]
     elif origin is dict and isinstance(value, dict) and all(isinstance(key, arguments[0]) for key in value):
         parts = [(key, item, arguments[1]) for key, item in value.items()]
     elif hasattr(declared, "__required_keys__"):
+        if not isinstance(value, dict):
+            return [path]
         hints = get_type_hints(declared)
         if odd := (declared.__required_keys__ - set(value)) | (set(value) - set(hints)):
             return [f"{path}.{key}" for key in sorted(odd)]
@@ -77,3 +84,24 @@ def test_a_network_summary_is_as_declared(tmp_path):
     stored = StoredNetwork.open(tmp_path).summary
     assert stored["remedies"]
     assert mismatches(stored, StoredNetworkSummary) == []
+
+
+@pytest.mark.parametrize(
+    ("tool", "declared", "listed"),
+    [
+        (compare, summaries.CompareSummary, "routes"),
+        (reroute, summaries.RerouteSummary, "routes"),
+        (mitigate, summaries.MitigateSummary, "measures"),
+        (sensitivity, summaries.SensitivitySummary, "stretches"),
+    ],
+)
+def test_a_design_summary_is_as_declared(site, tool, declared, listed):
+    site.route(line((0, 0), (2000, 0)), line((0, -40), (2000, -40)), name=["Near", "Far"])
+    site.data["route"]["filter"] = "name = 'Near'"
+    site.people(points((1000, 60)), [100]).set(mesh_m=50, coverage=site.layer([block(-9e3, -9e3, 2e4, 2e4)]))
+    site.set(design={"reroute": {"alternatives": 1}, "mitigate": {"measures": [{"wall_mm": 16}]}})
+    if tool is mitigate:
+        site.set(method="greece", hazard=None, pipe={**GAS, "diameter_mm": 813, "wall_mm": 11, "pressure_barg": 75})
+    summary = tool(site.study()).summary
+    assert summary[listed]
+    assert mismatches(summary, declared) == []

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import cycle
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -15,13 +15,20 @@ from ....core.export.palette import MUTED, SERIES, VERDICT_COLOURS
 from ....core.screening.findings import FAIL
 from ....core.text import chainage, scientific, tr
 from ..charts import Curve, draw_fn, draw_message, escape_math
-from .tables import Summary, money
+from .summaries import (
+    MeasureBenefit,
+    MitigateSummary,
+    RerouteSummary,
+    RouteFigures,
+    SensitivitySummary,
+)
+from .tables import money
 
 _POINTS = 8
 _MOST_BARS = 24
 
 
-def fn_curves(axes: Axes, routes: Sequence[Summary], criteria: Sequence[Curve]) -> None:
+def fn_curves(axes: Axes, routes: Sequence[RouteFigures], criteria: Sequence[Curve]) -> None:
     if all(route["ev"] is None for route in routes):
         return draw_message(axes, tr("No population data were given."))
     # A route with no curve keeps its place, so that each keeps the colour that it has on the map.
@@ -31,7 +38,7 @@ def fn_curves(axes: Axes, routes: Sequence[Summary], criteria: Sequence[Curve]) 
     draw_fn(axes, curves, criteria)
 
 
-def trade_off(axes: Axes, summary: Summary) -> None:
+def trade_off(axes: Axes, summary: RerouteSummary) -> None:
     """Expected casualties against length."""
     present, routes = summary["present"], summary["routes"]
     ink = axes.xaxis.label.get_color()
@@ -43,27 +50,31 @@ def trade_off(axes: Axes, summary: Summary) -> None:
             escape_math(name), place, (0, 6), textcoords="offset points", ha="center", size=_POINTS, color=ink
         )
     axes.margins(x=0.15)
-    axes.set_ylim(0, 1.18 * max(route["ev"] for route in (present, *routes)) or 1e-9)
+    axes.set_ylim(0, 1.18 * max(route["ev"] or 0.0 for route in (present, *routes)) or 1e-9)
     axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: scientific(value, 3)))
     axes.ticklabel_format(axis="x", useOffset=False)
     axes.set_xlabel(tr("Length, km"))
     axes.set_ylabel(tr("Expected casualties per year"))
 
 
-def tornado(axes: Axes, summary: Summary, key: str = "ev_km") -> None:
-    """How far each factor moves a figure, widest first. `key` is ev_km or peak_risk."""
+def tornado(axes: Axes, summary: SensitivitySummary, key: Literal["ev_km", "peak_risk"] = "ev_km") -> None:
+    """How far each factor moves a figure, widest first."""
     own, *cases = summary["cases"]
     if not cases or not any(case[key] for case in summary["cases"]):
         return draw_message(axes, tr("There is no risk to people here, or no bound to move it within."))
     limit = summary["ev_limit"] if key == "ev_km" else None
     positive = [value for value in (limit, *(case[key] for case in summary["cases"])) if value]
     floor = max(min(positive), 1e-4 * max(positive)) / 1.5
-    centre, ink = max(own[key], floor), axes.xaxis.label.get_color()
-    pairs = [(low["factor"], max(low[key], floor), max(high[key], floor)) for low, high in zip(cases[::2], cases[1::2])]
+    centre, ink = max(own[key] or 0.0, floor), axes.xaxis.label.get_color()
+    pairs = [
+        (low["factor"], max(low[key] or 0.0, floor), max(high[key] or 0.0, floor))
+        for low, high in zip(cases[::2], cases[1::2])
+    ]
     pairs.sort(key=lambda pair: abs(np.log(pair[2] / pair[1])))
+    lows, highs = [pair[1] for pair in pairs], [pair[2] for pair in pairs]
     items = [
-        axes.barh(range(len(pairs)), [pair[side] - centre for pair in pairs], 0.55, centre, color=colour, label=name)
-        for side, colour, name in ((1, SERIES[0], tr("Low bound")), (2, SERIES[1], tr("High bound")))
+        axes.barh(range(len(pairs)), [end - centre for end in ends], 0.55, centre, color=colour, label=name)
+        for ends, colour, name in ((lows, SERIES[0], tr("Low bound")), (highs, SERIES[1], tr("High bound")))
     ]
     items.append(axes.axvline(centre, color=ink, linewidth=1, label=tr("As assessed")))
     if limit:
@@ -74,16 +85,16 @@ def tornado(axes: Axes, summary: Summary, key: str = "ev_km") -> None:
     _legend(axes, items)
 
 
-def costs_per_casualty(axes: Axes, summary: Summary) -> None:
-    rows = sorted((row for row in summary["benefits"] if row["per_saved"]), key=lambda row: row["per_saved"])
-    rows = rows[:_MOST_BARS][::-1]
-    if not rows:
+def costs_per_casualty(axes: Axes, summary: MitigateSummary) -> None:
+    priced = [(row["per_saved"], row) for row in summary["benefits"] if row["per_saved"]]
+    if not priced:
         return draw_message(axes, tr("No measure averts any casualty here."))
-    given = {item["key"]: item["value"] for item in summary["settings"]}
+    costs, rows = zip(*sorted(priced, key=lambda pair: pair[0])[:_MOST_BARS][::-1])
+    given = {item["key"]: item["value"] for item in summary["settings"] if not isinstance(item["value"], str)}
     most = given["casualty_value"] * given["disproportion"] if "casualty_value" in given else None
-    values = [*(row["per_saved"] for row in rows), *([most] if most else [])]
+    values = [*costs, *([most] if most else [])]
     least = min(values) / 3
-    axes.barh(range(len(rows)), [row["per_saved"] - least for row in rows], 0.6, least, color=SERIES[0])
+    axes.barh(range(len(rows)), [cost - least for cost in costs], 0.6, least, color=SERIES[0])
     several = len({row["from_m"] for row in rows}) > 1
     axes.set_yticks(range(len(rows)), [_bar_name(row, several) for row in rows])
     _log_across(axes, least, 2 * max(values), money)
@@ -93,7 +104,7 @@ def costs_per_casualty(axes: Axes, summary: Summary) -> None:
         _legend(axes, [axes.axvline(most, label=tr("Your value × the disproportion factor"), **style)])
 
 
-def _bar_name(row: Mapping[str, Any], with_place: bool) -> str:
+def _bar_name(row: MeasureBenefit, with_place: bool) -> str:
     return row["measure"] + (f", {chainage(row['from_m'], row['to_m'])}" if with_place else "")
 
 

@@ -8,7 +8,10 @@ from ....core.export.palette import SERIES, VERDICT_COLOURS
 from ....core.geodata.tables import Table
 from ....core.screening.findings import FAIL, REVIEW
 from ..report.blocks import Block, Heading, Overlay, Paragraph
-from .tables import Summary
+from .summaries import (
+    AdviceSummary,
+    RouteFigures,
+)
 
 _MOST_ROUTES_ACROSS = 5
 TYPE_COLOURS = {"wall": SERIES[0], "cover": SERIES[2], "slab": SERIES[3]}
@@ -20,7 +23,7 @@ def route_colour(number: int) -> str:
     return SERIES[number % len(SERIES)]
 
 
-def opening(title: str, summary: Summary, colour: str = SERIES[0]) -> list[Block]:
+def opening(title: str, summary: AdviceSummary, colour: str = SERIES[0]) -> list[Block]:
     return [
         Heading(title),
         Paragraph(summary["headline"], colour=colour),
@@ -35,6 +38,6 @@ def route_overlays(table: Table) -> list[Overlay]:
     ]
 
 
-def in_columns(routes: Sequence[Summary]) -> list[Sequence[Summary]]:
+def in_columns(routes: Sequence[RouteFigures]) -> list[Sequence[RouteFigures]]:
     """The routes, in groups that each fit across a page."""
     return [routes[start : start + _MOST_ROUTES_ACROSS] for start in range(0, len(routes), _MOST_ROUTES_ACROSS)]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any, Callable
 
 from ....core.design.sensitivity import ARISES, EASES, FIRM, TOGETHER, factor_title
@@ -12,8 +12,17 @@ from ....core.text import chainage, grouped, per_year, rounded, scientific, tr
 from ..report.blocks import Cell, Table, verdict_cell
 from ..rule_names import rule_name
 from ..words import as_text
-
-Summary = Mapping[str, Any]
+from .summaries import (
+    AdviceSummary,
+    CostBenefit,
+    MitigateSummary,
+    OpenFinding,
+    RouteFigures,
+    SensitivityCase,
+    SensitivityCheck,
+    SensitivitySummary,
+    Setting,
+)
 
 
 def money(value: float) -> str:
@@ -43,7 +52,7 @@ def kilometres(metres: float) -> str:
     return grouped(metres / 1000, ".2f")
 
 
-def side_by_side(routes: Sequence[Summary], caption: str = "") -> Table:
+def side_by_side(routes: Sequence[RouteFigures], caption: str = "") -> Table:
     """A table with a column for each route. A row that no route has a value for is left out."""
     lines: list[tuple[str, str, Callable[[Any], Any]]] = [
         (tr("Verdict"), "verdict", verdict_cell),
@@ -71,7 +80,7 @@ def side_by_side(routes: Sequence[Summary], caption: str = "") -> Table:
     return Table(["", *(route["name"] for route in routes)], kept, caption)
 
 
-def measures(summary: Summary, caption: str = "") -> Table:
+def measures(summary: MitigateSummary, caption: str = "") -> Table:
     rows = [
         [chainage(row["from_m"], row["to_m"]), row["measure"], grouped(row["length_m"]), money(row["cost"])]
         for row in summary["measures"]
@@ -79,20 +88,25 @@ def measures(summary: Summary, caption: str = "") -> Table:
     return Table([tr("Stretch"), tr("Measure"), tr("Length, m"), tr("Cost")], rows, caption)
 
 
-def benefits(summary: Summary, caption: str = "") -> Table:
-    whole = [{**summary, "measure": tr("The plan")}] if summary["measures"] else []
-    rows = [
-        [
-            chainage(row["from_m"], row["to_m"]) if "from_m" in row else tr("Whole route"),
-            row["measure"],
+def benefits(summary: MitigateSummary, caption: str = "") -> Table:
+    def figures(row: CostBenefit) -> list[str | None]:
+        return [
             money(row["cost"]),
             scientific(row["ev_before"]),
             scientific(row["ev_after"]),
             shown(row["per_saved"], money) or tr("averts none"),
             shown(row["ratio"], lambda ratio: rounded(ratio, 2)),
-            (tr("yes") if row["worth_it"] else tr("no")) if "from_m" in row else tr("needed"),
         ]
-        for row in (*whole, *summary["benefits"])
+
+    rows = [[tr("Whole route"), tr("The plan"), *figures(summary), tr("needed")]] if summary["measures"] else []
+    rows += [
+        [
+            chainage(row["from_m"], row["to_m"]),
+            row["measure"],
+            *figures(row),
+            tr("yes") if row["worth_it"] else tr("no"),
+        ]
+        for row in summary["benefits"]
     ]
     header = [tr("Stretch"), tr("Measure"), tr("Cost"), tr("Casualties a year"), tr("With it")]
     header += [tr("Cost per casualty averted"), tr("Cost ÷ benefit"), tr("Worth taking")]
@@ -100,32 +114,36 @@ def benefits(summary: Summary, caption: str = "") -> Table:
     return Table(header[:width], [row[:width] for row in rows], caption)
 
 
-def benefit_headline(summary: Summary) -> str:
-    rows = [row for row in summary["benefits"] if row["per_saved"] is not None]
-    if not rows:
+def benefit_headline(summary: MitigateSummary) -> str:
+    priced = [(row["per_saved"], row) for row in summary["benefits"] if row["per_saved"] is not None]
+    if not priced:
         return tr("No measure averts any casualty here.")
-    best = min(rows, key=lambda row: row["per_saved"])
+    per_saved, best = min(priced, key=lambda pair: pair[0])
     text = tr("The best value is {measure} at {stretch}: {cost} for each casualty averted.").format(
-        measure=best["measure"].lower(), stretch=chainage(best["from_m"], best["to_m"]), cost=money(best["per_saved"])
+        measure=best["measure"].lower(), stretch=chainage(best["from_m"], best["to_m"]), cost=money(per_saved)
     )
     if best["worth_it"] is None:
         return text + " " + tr("Give your value of a casualty averted to see which are worth taking.")
     verdict = tr("Worth taking, by your value and disproportion factor: {worth} of {count}.")
-    return text + " " + verdict.format(worth=sum(row["worth_it"] for row in rows), count=len(summary["benefits"]))
+    return (
+        text
+        + " "
+        + verdict.format(worth=sum(1 for _, row in priced if row["worth_it"]), count=len(summary["benefits"]))
+    )
 
 
-def findings(items: Sequence[Summary], caption: str = "") -> Table:
+def findings(items: Sequence[OpenFinding], caption: str = "") -> Table:
     rows: list[list[Any]] = [
         [verdict_cell(item["verdict"]), chainage(item["from_m"], item["to_m"]), item["message"]] for item in items
     ]
     return Table([tr("Verdict"), tr("Stretch"), tr("Finding")], rows, caption)
 
 
-def check_title(check: Summary) -> str:
+def check_title(check: SensitivityCheck) -> str:
     return rule_name(check["rule"]) + (f": {check['subject']}" if check["subject"] else "")
 
 
-def case_title(case: Summary) -> str:
+def case_title(case: SensitivityCase) -> str:
     if not case["factor"]:
         return tr("As assessed")
     if case["factor"] == TOGETHER:
@@ -134,12 +152,12 @@ def case_title(case: Summary) -> str:
     return f"{factor_title(case['factor'])} {'×' if scale > 1 else '÷'}{rounded(max(scale, 1 / scale))}"
 
 
-def cases(summary: Summary, caption: str = "") -> Table:
+def cases(summary: SensitivitySummary, caption: str = "") -> Table:
     rows: list[list[Any]] = [
         [
             case_title(case),
             verdict_cell(case["verdict"]),
-            *(shown(case[key], scientific) for key in ("peak_risk", "ev_km", "ev")),
+            *(shown(value, scientific) for value in (case["peak_risk"], case["ev_km"], case["ev"])),
         ]
         for case in summary["cases"]
     ]
@@ -147,7 +165,7 @@ def cases(summary: Summary, caption: str = "") -> Table:
     return Table(header, rows, caption)
 
 
-def flips(summary: Summary, caption: str = "") -> Table:
+def flips(summary: SensitivitySummary, caption: str = "") -> Table:
     """A table of each check, with the cases in which its verdict changes."""
     rows: list[list[str | Cell]] = []
     for check in summary["checks"]:
@@ -172,8 +190,8 @@ def firmness_title(firmness: str) -> str:
     }[firmness]
 
 
-def settings(summary: Summary, keys: Sequence[str] | None = None, caption: str = "") -> Table:
-    def origin(item: Summary) -> str:
+def settings(summary: AdviceSummary, keys: Sequence[str] | None = None, caption: str = "") -> Table:
+    def origin(item: Setting) -> str:
         if item["overridden"]:
             return tr("Set in the study")
         return tr("Unconfirmed default") if item["unconfirmed"] else tr(item["source"]) or tr("Default")
@@ -186,7 +204,7 @@ def settings(summary: Summary, keys: Sequence[str] | None = None, caption: str =
     return Table([tr("Setting"), tr("Value"), tr("Source")], rows, caption)
 
 
-def _value(item: Summary) -> str:
+def _value(item: Setting) -> str:
     value = item["value"]
     return f"{as_text(value) if isinstance(value, str) else grouped(value, '.12g')} {tr(item['unit'])}".replace(
         " °", "°"

@@ -10,6 +10,7 @@ from .....core.study.design import Valuing
 from .....core.study.parameters import parameters_of
 from .....core.text import tr
 from ...design import charts, tables
+from ...design.summaries import MitigateSummary
 from ..blocks import Block, Chart, Heading, Paragraph
 
 
@@ -17,7 +18,7 @@ def blocks(stored: StoredResults) -> list[Block]:
     advice = StoredAdvice.beside(stored, MITIGATE)
     if advice is None or not advice.summary["benefits"]:
         return []
-    summary = advice.summary
+    summary: MitigateSummary = advice.summary
     method = tr(
         "The cost per casualty averted is a measure's cost, divided by the fall in expected casualties a year and by "
         "the pipeline's life, as in the IGB study. Nothing is discounted. A limit that is broken must be met whatever "

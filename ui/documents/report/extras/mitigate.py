@@ -11,6 +11,7 @@ from .....core.export.palette import VERDICT_COLOURS
 from .....core.export.stored import StoredResults
 from .....core.text import rounded, tr
 from ...design import pages, tables
+from ...design.summaries import MitigateSummary
 from ..blocks import Block, Map, Overlay, Paragraph, Table
 
 _MARGIN_M = 800.0
@@ -21,7 +22,7 @@ def blocks(stored: StoredResults) -> list[Block]:
     advice = StoredAdvice.beside(stored, MITIGATE)
     if advice is None:
         return []
-    summary = advice.summary
+    summary: MitigateSummary = advice.summary
     found = pages.opening(tr("Protecting the pipe"), summary, VERDICT_COLOURS[summary["after"]["verdict"]])
     if summary["measures"]:
         table = advice.table(MEASURES)

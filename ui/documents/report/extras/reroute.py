@@ -8,6 +8,7 @@ from .....core.design.store import StoredAdvice
 from .....core.export.stored import StoredResults
 from .....core.text import chainage, rounded, tr
 from ...design import charts, pages, tables
+from ...design.summaries import RerouteSummary
 from ..blocks import Block, Chart, Map, Paragraph
 
 
@@ -15,7 +16,7 @@ def blocks(stored: StoredResults) -> list[Block]:
     advice = StoredAdvice.beside(stored, REROUTE)
     if advice is None:
         return []
-    summary = advice.summary
+    summary: RerouteSummary = advice.summary
     scope = tr(
         "The search moved {stretch}, up to {width} km each side, on {cell} m cells. Each alternative was then assessed "
         "in full. It knows of no constraint but those that it was given: check land, ground and crossings."

@@ -8,6 +8,7 @@ from .....core.design.store import StoredAdvice
 from .....core.export.stored import StoredResults
 from .....core.text import tr
 from ...design import charts, pages, tables
+from ...design.summaries import SensitivitySummary
 from ..blocks import Block, Chart, Map, Overlay, Paragraph
 
 
@@ -15,7 +16,8 @@ def blocks(stored: StoredResults) -> list[Block]:
     advice = StoredAdvice.beside(stored, SENSITIVITY)
     if advice is None:
         return []
-    summary, table = advice.summary, advice.table(STRETCHES)
+    summary: SensitivitySummary = advice.summary
+    table = advice.table(STRETCHES)
     method = tr(
         "Models in this field differ by a factor of two. So the route was assessed again with each input at its low "
         "and its high bound, and with all of them low and all high. The bounds carry no probability."
