@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Callable, NamedTuple
+from typing import Callable, Final, NamedTuple
 
 import shapely
 from pyproj import CRS
@@ -43,7 +43,10 @@ _LONGEST_SEGMENT_M = 200.0
 
 @dataclass(frozen=True, eq=False)
 class Export:
-    """`crs` left out is the results' own. `styles` holds the text of a .qml file for each layer's name."""
+    """A request to export stored results.
+
+    `crs` left out is the results' own. `styles` holds the text of a .qml file for each layer's name.
+    """
 
     stored: StoredResults
     crs: str | None = None
@@ -66,7 +69,7 @@ class Export:
         return tables
 
     def zones(self, target: CRS) -> list[Table]:
-        """What DXF and KML hold: no empty layer, and no finding that passes."""
+        """The layers for DXF and KML, with no empty layer and no finding that passes."""
         tables = []
         for table in self.layers(target, _ZONE_LAYERS):
             kept = [index for index, row in enumerate(table.rows) if row.get("verdict") != PASS]
@@ -75,7 +78,7 @@ class Export:
 
 
 class Format(NamedTuple):
-    """`file` is the file or folder that it writes."""
+    """One export format: the name of the file or folder that it makes, and the function that writes it."""
 
     file: str
     write: Callable[[Export, Path], None]
@@ -125,10 +128,10 @@ def _csv(export: Export, folder: Path) -> None:
         write_csv(folder / f"{name}.csv", list(schema.columns), (row.values() for row in table.rows))
         entries += field_entries(table, list(schema.columns))
     summary = export.stored.summary
-    curves = [(key, summary[key]) for key in ("worst_km", "worst_fn_km") if summary.get(key)]
-    points = ((key, km["from_m"], km["to_m"], *point) for key, km in curves for point in km["fn"])
+    curves = {"worst_km": summary.get("worst_km"), "worst_fn_km": summary.get("worst_fn_km")}
+    points = ((key, km["from_m"], km["to_m"], *point) for key, km in curves.items() if km for point in km["fn"])
     write_csv(folder / "fn_curves.csv", ("curve", "from_m", "to_m", "n", "per_km_yr"), points)
-    keys = ("label", "value", "unit", "source", "unconfirmed", "overridden")
+    keys: Final = ("label", "value", "unit", "source", "unconfirmed", "overridden")
     rows = (
         (
             key,

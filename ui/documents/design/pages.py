@@ -8,7 +8,10 @@ from ....core.export.palette import SERIES, VERDICT_COLOURS
 from ....core.geodata.tables import Table
 from ....core.screening.findings import FAIL, REVIEW
 from ..report.blocks import Block, Heading, Overlay, Paragraph
-from .tables import Summary
+from .summaries import (
+    AdviceSummary,
+    RouteFigures,
+)
 
 _MOST_ROUTES_ACROSS = 5
 TYPE_COLOURS = {"wall": SERIES[0], "cover": SERIES[2], "slab": SERIES[3]}
@@ -16,11 +19,11 @@ FIRMNESS_COLOURS = {"firm": VERDICT_COLOURS[FAIL], "eases": VERDICT_COLOURS[REVI
 
 
 def route_colour(number: int) -> str:
-    """From 0. A route has the same colour on maps and charts."""
+    """The colour of a route, numbered from 0. It is the same on maps and charts."""
     return SERIES[number % len(SERIES)]
 
 
-def opening(title: str, summary: Summary, colour: str = SERIES[0]) -> list[Block]:
+def opening(title: str, summary: AdviceSummary, colour: str = SERIES[0]) -> list[Block]:
     return [
         Heading(title),
         Paragraph(summary["headline"], colour=colour),
@@ -35,6 +38,6 @@ def route_overlays(table: Table) -> list[Overlay]:
     ]
 
 
-def in_columns(routes: Sequence[Summary]) -> list[Sequence[Summary]]:
-    """As many as fit across a page, at a time."""
+def in_columns(routes: Sequence[RouteFigures]) -> list[Sequence[RouteFigures]]:
+    """The routes, in groups that each fit across a page."""
     return [routes[start : start + _MOST_ROUTES_ACROSS] for start in range(0, len(routes), _MOST_ROUTES_ACROSS)]
