@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -28,7 +28,7 @@ class Advice:
 
     tool: str
     baseline: Assessment
-    summary: Mapping[str, Any]
+    summary: Any  # Each tool has its own type of summary.
     tables: Sequence[Table]
     proposed: Assessment | None = None
     surface: tuple[Grid, Floats] | None = None

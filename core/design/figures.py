@@ -31,7 +31,8 @@ _HIDING = (Cause.NOT_GIVEN, Cause.NO_DATA, Cause.UNMAPPED_HOMES, Cause.UNKNOWN_C
 def figures_of(assessment: Assessment, name: str) -> dict[str, Any]:
     """`FIGURE_FIELDS`, and also the residents in each risk zone, the FN curve and the open findings."""
     summary, tables, results = assessment.summary, assessment.tables, assessment.results
-    worst = summary["worst_km"] or {}
+    worst = summary["worst_km"]
+    worst_fn = summary.get("worst_fn_km") or worst
     in_zones = {row["level"]: row["people"] for row in tables["risk_zones"].rows}
     unknown = results.route.merged(
         (item.from_m, item.to_m)
@@ -47,8 +48,8 @@ def figures_of(assessment: Assessment, name: str) -> dict[str, Any]:
         "length_m": summary["route_length_m"],
         "peak_risk": summary["peak_risk_per_yr"],
         "ev": summary["expected_casualties_per_yr"],
-        "ev_km": worst.get("expected_casualties_per_yr"),
-        "worst_m": worst.get("from_m"),
+        "ev_km": worst["expected_casualties_per_yr"] if worst else None,
+        "worst_m": worst["from_m"] if worst else None,
         **{key: value if results.has_people else None for key, value in of_people.items()},
         "no_data_m": sum(end - start for start, end in unknown),
         "fails": summary["findings"][FAIL],
@@ -58,7 +59,7 @@ def figures_of(assessment: Assessment, name: str) -> dict[str, Any]:
             {"level": level, "people": in_zones.get(level, 0.0) if results.has_people else None}
             for level in sorted(set(assessment.study.contours_per_yr), reverse=True)
         ],
-        "fn": (summary.get("worst_fn_km") or worst).get("fn", []),
+        "fn": worst_fn["fn"] if worst_fn else [],
         "open": [
             {key: getattr(item, key) for key in ("rule", "verdict", "from_m", "to_m", "message")}
             for item in assessment.findings

@@ -99,7 +99,7 @@ def _case(assessment: Assessment, factor: str, scales: Scales) -> dict[str, Any]
         "verdict": summary["verdict"],
         "peak_risk": summary["peak_risk_per_yr"],
         "ev": summary["expected_casualties_per_yr"],
-        "ev_km": (summary["worst_km"] or {}).get("expected_casualties_per_yr"),
+        "ev_km": summary["worst_km"]["expected_casualties_per_yr"] if summary["worst_km"] else None,
     }
 
 

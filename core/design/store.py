@@ -39,7 +39,7 @@ class StoredAdvice:
 
     folder: Path
     tool: str
-    summary: Mapping[str, Any]
+    summary: Any  # Each tool has its own type of summary.
 
     @classmethod
     def open(cls, folder: Path, tool: str) -> StoredAdvice | None:

@@ -7,7 +7,6 @@ import os
 import re
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +17,6 @@ from ..progress import SILENT, Progress
 from ..screening.assessment import Assessment
 from ..study.files import dump_study
 from ..study.model import Study
-from ..threads import Background
 from .folder import Tell, check_free, recover, replacing
 from .provenance import provenance_of
 from .shapefiles import write_shapefiles
@@ -67,16 +65,8 @@ def _not_to_replace(study: Study, folder: Path) -> list[Path]:
 def stage_results(assessment: Assessment, staging: Path, folder: Path, progress: Progress = SILENT) -> None:
     """Write into `staging` the files that will stand in `folder`."""
     crs = assessment.results.route.crs.to_wkt()
-    with Background() as background:
-        raster = background.start(partial(_stage_raster, assessment, staging, crs))
-        _stage_tables(assessment, staging, folder, progress)
-        raster.result(progress.part(1.0, 1.0))
-
-
-def _stage_tables(assessment: Assessment, staging: Path, folder: Path, progress: Progress = SILENT) -> None:
-    """Write every file but the raster."""
-    crs = assessment.results.route.crs.to_wkt()
-    for table in progress.over(list(assessment.tables.values())):
+    _stage_raster(assessment, staging, crs, progress.part(0.0, 0.3))
+    for table in progress.part(0.3, 1.0).over(list(assessment.tables.values())):
         write_table(staging / GEOPACKAGE, table, crs)
     study = _with_snapshots_saved(assessment.study, staging / INPUTS, folder / INPUTS)
     write_json(staging / STUDY, dump_study(study, folder))
@@ -97,7 +87,7 @@ def write_json(path: Path, data: Mapping[str, Any]) -> None:
 
 
 def _stage_raster(assessment: Assessment, staging: Path, crs: str, progress: Progress = SILENT) -> None:
-    """Write the risk raster. `crs` is given as text, since a pyproj object must stay in its own thread."""
+    """Write the mesh as the risk raster."""
     route, mesh = assessment.results.route, assessment.results.risk.mesh
     size, route_start = mesh.tile_cells, route.points_at(np.zeros(1))[0]
     keys = np.array(list(mesh.highest) or [route_start // (size * mesh.cell_m)], dtype=int)

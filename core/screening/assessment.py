@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
-from typing import Any
+from typing import Any, cast
 
 from ..geodata.tables import Schema, Table
 from ..study.model import Study
@@ -15,6 +15,7 @@ from ..text import per_year, some, tr
 from .findings import FAIL, PASS, REVIEW, VERDICTS, Checked, Finding, worst
 from .results import Results
 from .rules import RULES, missing_data
+from .summary import Summary
 
 _FROM, _TO = (float, "Chainage of the start"), (float, "Of the end")
 _PIPE = (int, "Its place among the summary's pipes, from 1")
@@ -83,7 +84,7 @@ class Assessment:
 
     study: Study
     findings: tuple[Finding, ...]
-    summary: Mapping[str, Any]
+    summary: Summary
     tables: Mapping[str, Table]
     results: Results
 
@@ -142,7 +143,9 @@ def conclude(results: Results, checks: Sequence[Checked]) -> Assessment:
         "warnings": list(dict.fromkeys(warnings)),
     }
     as_run = replace(study, pipe=_with_defaults(study), assumptions={**study.assumptions, **assumptions.used()})
-    return Assessment(as_run, tuple(findings), summary, {table.schema.name: table for table in tables}, results)
+    return Assessment(
+        as_run, tuple(findings), cast(Summary, summary), {table.schema.name: table for table in tables}, results
+    )
 
 
 def _with_defaults(study: Study) -> Mapping[str, Any]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import cast
 
 import numpy as np
 import shapely
@@ -26,6 +26,7 @@ from ..study.parameters import parameters_of
 from ..text import rounded, tr
 from .gaps import Gap, Reach, gaps_of
 from .route_model import RouteModel
+from .summary import LayerRead, Transformation
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,11 +38,18 @@ class Audit:
     gaps: Sequence[Gap]
     remarks: Sequence[str]
 
-    def layers(self) -> list[dict[str, Any]]:
+    def layers(self) -> list[LayerRead]:
         """What was read from each layer, as summary.json holds it."""
-        keys = ("role", "title", "features", "schema", "fields", "people")
         return [
-            {**{key: getattr(each, key) for key in keys}, "transformation": each.shift and asdict(each.shift)}
+            LayerRead(
+                role=each.role,
+                title=each.title,
+                features=each.features,
+                schema=each.schema,
+                fields=each.fields,
+                people=each.people,
+                transformation=cast(Transformation, asdict(each.shift)) if each.shift else None,
+            )
             for each in self.readings
         ]
 

@@ -13,7 +13,7 @@ from routerisk.core import threads
 from routerisk.core.errors import CancelledError
 from routerisk.core.progress import Progress
 from routerisk.core.screening import outlines
-from routerisk.core.threads import Background, in_threads
+from routerisk.core.threads import in_threads
 
 
 @pytest.fixture(autouse=True)
@@ -110,21 +110,6 @@ def test_a_thin_row_of_farms_counts_by_its_own_area(site):
     assert 1530 * 70 < found["area_ha"] * 1e4 < 1534 * 74
 
 
-def test_work_stays_in_its_thread_while_a_job_has_the_other_core():
-    def threads_used():
-        return set(in_threads(lambda _: threading.current_thread(), range(20)))
-
-    started, done = threading.Event(), threading.Event()
-    with Background() as background:
-        job = background.start(lambda _: started.set() or done.wait())
-        started.wait()
-        beside_the_job = threads_used()
-        done.set()
-        job.result()
-    assert beside_the_job == {threading.current_thread()}
-    assert threading.current_thread() not in threads_used()
-
-
 def test_results_come_in_order_and_progress_stays_in_the_caller_s_thread():
     def slow_at_first(number):
         time.sleep(0.02 * (number == 0))
@@ -145,21 +130,3 @@ def test_a_cancel_leaves_the_rest_undone():
     with pytest.raises(CancelledError):
         list(in_threads(done.append, range(1000), Progress(cancel)))
     assert len(done) < 100
-
-
-def test_a_cancel_stops_a_job_before_it_is_raised():
-    before, finished = set(threading.enumerate()), []
-
-    def long(progress):
-        for _ in progress.over(range(1000)):
-            time.sleep(0.01)
-        finished.append(True)
-
-    with pytest.raises(CancelledError), Background() as background:
-        background.start(long).result(Progress(cancel))
-    assert not finished and set(threading.enumerate()) <= before
-
-
-def test_a_job_s_error_reaches_its_caller():
-    with pytest.raises(ZeroDivisionError), Background() as background:
-        background.start(lambda _: 1 / 0).result()

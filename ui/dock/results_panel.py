@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 import shapely
 from qgis.PyQt.QtCore import QUrl
@@ -13,6 +10,7 @@ from qgis.PyQt.QtWidgets import QPlainTextEdit, QWidget
 
 from ...core.export.stored import StoredResults
 from ...core.screening.findings import REVIEW
+from ...core.screening.summary import StoredSummary
 from ...core.text import chainage, per_year, rounded, tr
 from ..documents import charts
 from ..documents.words import distances_text, length_text, units_of_results
@@ -132,7 +130,7 @@ class ResultsPanel(QWidget):
             QDesktopServices.openUrl(QUrl.fromLocalFile(str(self._workspace.results.folder)))
 
 
-def _notes(summary: Mapping[str, Any]) -> str:
+def _notes(summary: StoredSummary) -> str:
     people, worst = summary["people_read"], summary["worst_km"]
     units = units_of_results(summary)
     figures = [
@@ -146,7 +144,7 @@ def _notes(summary: Mapping[str, Any]) -> str:
         figures.append((tr("Minimum distance to buildings"), distances_text([summary["mdob_m"]], units)))
     if worst is not None:
         where = chainage(worst["from_m"], worst["to_m"])
-        figures.append((tr("Expected casualties, whole route"), per_year(summary["expected_casualties_per_yr"])))
+        figures.append((tr("Expected casualties, whole route"), per_year(summary["expected_casualties_per_yr"] or 0.0)))
         figures.append((tr("Worst kilometre"), f"{per_year(worst['expected_casualties_per_yr'])}, {where}"))
     unconfirmed = [tr(item["label"]) for item in summary["assumptions"].values() if item["unconfirmed"]]
     parts = [

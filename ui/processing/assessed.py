@@ -55,7 +55,7 @@ def told(assessment: Assessment, feedback: QgsProcessingFeedback) -> dict[str, A
         "VERDICT": summary["verdict"],
         "PEAK_RISK": summary["peak_risk_per_yr"],
         "EXPECTED_CASUALTIES": summary["expected_casualties_per_yr"],
-        "WORST_KM": (summary["worst_km"] or {}).get("expected_casualties_per_yr"),
+        "WORST_KM": summary["worst_km"]["expected_casualties_per_yr"] if summary["worst_km"] else None,
         **{f"SEPARATION_{kind}": distance for kind, distance in summary["separation_m"].items()},
     }
 

@@ -55,7 +55,7 @@ def mitigate(study: Study, progress: Listener | None = None) -> Advice:
         raise InputError(tr("Mitigating needs population data. Add buildings, census areas or a raster."))
     baseline = assess(study, part_of(bar.part(0.0, 0.2, tr("Assessing the present route"))))
     route, worst = baseline.results.route, baseline.summary["worst_km"]
-    worst_km = (worst["from_m"], worst["to_m"])
+    worst_km = (worst["from_m"], worst["to_m"]) if worst else baseline.results.whole_route
     planner = Planner(baseline, design.mitigate, worst_km, bar.part(0.2, 0.6, tr("Weighing the measures")))
     plan, pieces, proposed = _confirmed(study, planner, bar.part(0.6, 1.0, tr("Finding the cheapest plan")))
 

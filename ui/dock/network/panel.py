@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import partial
-from typing import Any, Callable
+from typing import Any, Callable, Literal
 
 from qgis.gui import QgsCheckableComboBox
 from qgis.PyQt.QtWidgets import QFormLayout, QPushButton, QWidget
@@ -64,7 +64,8 @@ class NetworkPanel(QWidget):
         more = section(tr("Regions, pipe data and settings"), self._forms[1], folded=True)
         self.inputs = section(tr("Pipes and points"), hint(about), self._forms[0], more, self.sample)
 
-        self.choices = {key: tamed(QgsCheckableComboBox()) for key in ("cut", "switch_on", "switch_fuel")}
+        keys: tuple[Literal["cut", "switch_on", "switch_fuel"], ...] = ("cut", "switch_on", "switch_fuel")
+        self.choices = {key: tamed(QgsCheckableComboBox()) for key in keys}
         boxes = QWidget()
         layout = QFormLayout(boxes)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -158,7 +159,7 @@ class NetworkPanel(QWidget):
 
     def _apply_remedies(self) -> None:
         if self.network is not None:
-            asked = {key: list(self.network.summary["question"][key]) for key in self.choices}
+            asked: dict[str, list[str]] = {key: list(self.network.summary["question"][key]) for key in self.choices}
             for remedy in self.network.summary["remedies"]:
                 asked[remedy["action"]] += remedy["names"] if remedy["is_needed"] else []
             self._ask(Question(asked["cut"], asked["switch_on"], asked["switch_fuel"]))
