@@ -93,6 +93,6 @@ class VaryingLine:
         return np.maximum(1 - distances / radius_m(self._chainages_m)[:, None], 0)
 
     def _summed(self, steps):
-        """By [step, release], the frequency of each release in its step."""
-        places = steps.at(self._chainages_m), np.arange(len(self._chainages_m))
-        return sparse.csr_matrix((self._frequencies, places), shape=(len(steps), len(self._chainages_m)))
+        """By [step, release], the part of each release's frequency that lies in the step."""
+        passed = np.clip((steps.edges_m[:, None] - self._chainages_m) / SPACING_M + 0.5, 0, 1)
+        return sparse.csr_matrix(np.diff(passed, axis=0) * self._frequencies)

@@ -20,7 +20,9 @@ COMPARE, REROUTE, MITIGATE, SENSITIVITY = ("compare", "reroute", "mitigate", "se
 
 @dataclass(frozen=True, eq=False)
 class Advice:
-    """`summary` is plain data, with at least a `headline`, `warnings` and the `settings` that were used.
+    """What a design tool found.
+
+    `summary` is plain data, with at least a `headline`, `warnings` and the `settings` that were used.
 
     `baseline` is the assessment of the study as it was given, in whose CRS the tables are. `proposed` is that of the
     mitigated study.

@@ -30,7 +30,7 @@ MOST_OPTIONS = 20
 
 
 def compare(study: Study, progress: Listener | None = None) -> Advice:
-    """Raises InputError."""
+    """Assess each candidate route, and set them side by side. Raises InputError."""
     bar = Progress(progress)
     options, notes = _options(study)
     baseline = assess(study, part_of(bar.part(0.0, 1 / (len(options) + 1), tr("Assessing the present route"))))

@@ -29,7 +29,7 @@ _HIDING = (Cause.NOT_GIVEN, Cause.NO_DATA, Cause.UNMAPPED_HOMES, Cause.UNKNOWN_C
 
 
 def figures_of(assessment: Assessment, name: str) -> dict[str, Any]:
-    """`FIGURE_FIELDS`, and also the residents in each risk zone, the FN curve and the open findings."""
+    """An assessment's `FIGURE_FIELDS`, with the residents in each risk zone, the FN curve and the open findings."""
     summary, tables, results = assessment.summary, assessment.tables, assessment.results
     worst = summary["worst_km"]
     worst_fn = summary.get("worst_fn_km") or worst

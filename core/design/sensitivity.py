@@ -46,7 +46,7 @@ Check = tuple[str, str]  # A rule, and the name of its limit if it has several.
 
 
 def sensitivity(study: Study, progress: Listener | None = None) -> Advice:
-    """Raises InputError."""
+    """Assess a study again with each uncertain input raised and lowered. Raises InputError."""
     bar, bounds = Progress(progress), design_of(study).sensitivity
     baseline = assess(study, part_of(bar.part(0.0, 0.15, tr("Assessing the present route"))))
     planned = _cases(bounds)

@@ -35,7 +35,7 @@ _FIGURES = ("route_length_m", "people_read", "peak_risk_per_yr", "expected_casua
 
 @dataclass(frozen=True, eq=False)
 class StoredAdvice:
-    """`folder` is the results folder."""
+    """A design tool's advice, read back from disk. `folder` is the results folder."""
 
     folder: Path
     tool: str
@@ -43,7 +43,7 @@ class StoredAdvice:
 
     @classmethod
     def open(cls, folder: Path, tool: str) -> StoredAdvice | None:
-        """Whatever study it is about. None if there is none that this release can read."""
+        """A tool's stored advice, whatever study it is about. None if there is none that this release can read."""
         recover(folder / DESIGN)
         try:
             summary = read_json(folder / DESIGN / f"{tool}.json")
@@ -55,7 +55,7 @@ class StoredAdvice:
 
     @classmethod
     def beside(cls, results: StoredResults, tool: str) -> StoredAdvice | None:
-        """Only if it is about these very results."""
+        """A tool's stored advice, if it is about these very results."""
         stored = cls.open(results.home, tool)
         return stored if stored and identity_of_stored(results) in stored.summary["about"] else None
 
@@ -111,14 +111,14 @@ def all_input_paths(study: Study) -> list[Path]:
 
 
 def check_file(study: Study, path: Path, suffix: str = ".gpkg") -> None:
-    """Find out before the work, not after it, that its file has nowhere to go."""
+    """Refuse, before the work is done, a file that has nowhere to go."""
     if path.suffix != suffix:
         raise OutputError(tr("{path} must end in {suffix}.").format(path=path, suffix=suffix))
     check_free(path.parent, [path.name], all_input_paths(study))
 
 
 def write_layers(advice: Advice, path: Path) -> None:
-    """Raises OutputError."""
+    """Write a design tool's layers to a file. Raises OutputError."""
     with replacing(path.parent, all_input_paths(advice.baseline.study), keep_others=True) as staging:
         _write_tables(advice, staging / path.name)
 
@@ -129,7 +129,7 @@ def write_surface(advice: Advice, path: Path) -> None:
 
 
 def stage_advice(advice: Advice, folder: Path) -> Staging:
-    """For the results folder `folder`. Its design folder is kept apart, so that a run never touches it."""
+    """Stage advice for the results in `folder`. Its design folder is kept apart, so that a run never touches it."""
     staging = Staging(folder / DESIGN, all_input_paths(advice.baseline.study), keep_others=True)
     about = [identity_of(assessment) for assessment in dict.fromkeys([advice.baseline, advice.proposed]) if assessment]
     with staging.writing() as path:

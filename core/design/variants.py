@@ -30,12 +30,14 @@ SECTIONS = Schema(
 
 
 class Piece(NamedTuple):
+    """A length of line with one pipe."""
+
     line: shapely.LineString
     pipe: Pipe | None
 
     @property
     def values(self) -> dict[str, Any]:
-        """For the columns `PIPE_FIELDS`."""
+        """Its pipe data, for the columns `PIPE_FIELDS`."""
         return {PIPE_COLUMNS[key]: value for key, value in asdict(self.pipe).items()} if self.pipe else {}
 
 
@@ -73,5 +75,5 @@ def with_route(study: Study, crs: CRS, pieces: Sequence[Piece], name: str) -> St
 
 
 def for_figures(study: Study) -> Study:
-    """Without the maps that no verdict or figure rests on."""
+    """The study, without the maps that no verdict or figure rests on."""
     return replace(study, assumptions={**study.assumptions, "effects.map": False})

@@ -21,7 +21,7 @@ DAY_AND_NIGHT = ("day", "night")
 
 @dataclass(frozen=True, eq=False)
 class Climate:
-    """For `day` and `night`: the share of the year, and the chance that the wind blows toward each sector."""
+    """The shares of the year that are `day` and `night`, and in each the chance of a wind toward every sector."""
 
     shares: Mapping[str, float]
     downwind: Mapping[str, Floats | None]

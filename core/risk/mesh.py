@@ -37,7 +37,7 @@ class Tiling:
 
     @cached_property
     def convolver(self) -> Convolver:
-        """For the sources that convolve. They share it, so that like kernels are transformed once."""
+        """The convolver that sources share, so that like kernels are transformed once."""
         return Convolver(self.cell_m, self.tile_cells, self.margin_cells)
 
     def keys_near(self, bounds: Floats, reaches_m: Floats) -> list[Key]:
@@ -88,7 +88,7 @@ class Mesh:
         return values
 
     def at(self, points: Floats) -> Floats:
-        """Interpolated between cell centres, at (n, 2) points."""
+        """The risk at (n, 2) points, interpolated between cell centres."""
         east, north = ((points / self.cell_m - 0.5) % 1).T
         south_west, south_east, north_west, north_east = self._cells_round(points)
         south_side, north_side = (
@@ -103,7 +103,7 @@ class Mesh:
         return cells.max(axis=0) < (1 + share) * cells.min(axis=0)
 
     def _cells_round(self, points: Floats) -> Floats:
-        """By [cell, point]: south-west, south-east, north-west, north-east."""
+        """The four cells round each point, by [cell, point]: south-west, south-east, north-west, north-east."""
         keys, cells = np.divmod(np.floor(points / self.cell_m - 0.5).astype(int), self.tile_cells)
         order, found = np.lexsort(keys.T), np.zeros((4, len(points)))
         firsts = np.flatnonzero(np.diff(keys[order], axis=0).any(axis=1)) + 1

@@ -49,7 +49,10 @@ class RiskSource(Protocol):
         """The risk at each point. A `rough` answer may be quicker, and a few percent off at a footprint's rim."""
 
     def risk_by_step(self, points: Floats, steps: Steps) -> sparse.csr_matrix:
-        """The risk that each step of the route puts on each point, by [step, point]. It may be rough."""
+        """The risk that each step of the route puts on each point, by [step, point]. It may be rough.
+
+        Steps can be under a metre long, so a release that stands for a length of pipe is shared among them.
+        """
 
     def risk_by_outcome(self, point: Floats) -> dict[tuple[str, str], float]:
         """The risk at one (x, y) point, by the names of the release and the outcome."""

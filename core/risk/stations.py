@@ -30,7 +30,9 @@ _NOWHERE_NEAR_M = 200_000.0
 
 @dataclass(frozen=True, eq=False)
 class Station:
-    """`point` is in the route's CRS. Like stations share one `hazard`, whose frequencies are per year.
+    """A compressor, valve or other site beside the route.
+
+    `point` is in the route's CRS. Like stations share one `hazard`, whose frequencies are per year.
 
     `reading` is that of its layer.
     """
@@ -50,7 +52,7 @@ def vicinity_of(route: Route, reach_m: float, stations: Sequence[Station]) -> Vi
 
 
 def read_stations(route: Route, conditions: Conditions) -> tuple[Station, ...]:
-    """In order along the route, each with a name of its own."""
+    """Read the study's stations, in order along the route, and give each a name of its own."""
     found = [station for layer in conditions.study.stations for station in _of_layer(layer, route, conditions)]
     found.sort(key=lambda station: (station.chainage_m, *station.point))
     return tuple(

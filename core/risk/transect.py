@@ -48,8 +48,11 @@ class Transect:
 
 
 def transect_of(kernel: Footprint) -> Transect:
-    """`kernel` is risk per metre of pipe per year. Under an uneven wind rose, each distance takes the
-    worst side of the worst direction that the pipe could run in."""
+    """The transect beside a long straight pipe.
+
+    `kernel` is risk per metre of pipe per year. Under an uneven wind rose, each distance takes the
+    worst side of the worst direction that the pipe could run in.
+    """
     if kernel.reach_m == 0:
         return Transect(np.array([0.0, 1.0]), np.zeros(2))
     distances = _distances(kernel)

@@ -43,7 +43,7 @@ ROUTE = Schema(
             for key, parameter in parameters_of(Pipe).items()
         },
         "peak_risk": (float, "The highest risk beside a long straight length of this pipe, per year"),
-        **{f"sep_{kind}_m": (float, f"Type {kind} separation distance") for kind in (1, 2, 3)},
+        **{f"sep_{type_}_m": (float, f"Type {type_} separation distance") for type_ in (1, 2, 3)},
     },
 )
 FINDINGS = Schema(
@@ -80,7 +80,10 @@ SCHEMAS = {
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
-    """`study` is as it was run, with every default filled in. `summary` is what summary.json holds."""
+    """The answer to a study: its verdict, findings, summary and layers.
+
+    `study` is as it was run, with every default filled in. `summary` is what summary.json holds.
+    """
 
     study: Study
     findings: tuple[Finding, ...]
@@ -172,16 +175,16 @@ def _headline(results: Results, findings: Sequence[Finding]) -> str:
 def _route_table(results: Results) -> Table:
     table = Table(ROUTE)
     for section in results.route.sections:
-        pipe = results.route.pipes[section.kind]
+        pipe, stretch = results.route.pipes[section.kind], (section.from_m, section.to_m)
         table.add(
             section.line,
             run=section.run,
             pipe=section.kind + 1,
             from_m=section.from_m,
             to_m=section.to_m,
-            peak_risk=results.risk.field.transects[section.kind].peak_per_yr,
+            peak_risk=max(results.transects[index].peak_per_yr for index in results.transects.indices_in(stretch)),
             **({PIPE_COLUMNS[key]: value for key, value in asdict(pipe).items()} if pipe else {}),
-            **{f"sep_{kind}_m": distance for kind, distance in results.separations[section.kind].items()},
+            **{f"sep_{type_}_m": distance for type_, distance in results.separations_in(stretch).items()},
         )
     return table
 
@@ -195,7 +198,8 @@ def _findings_table(results: Results, findings: Sequence[Finding]) -> Table:
 
 def _transects_table(results: Results) -> Table:
     table = Table(TRANSECTS)
-    for number, transect in enumerate(results.risk.field.transects, start=1):
+    for kind in range(len(results.route.pipes)):
+        transect = results.transects[results.transects.worst_of_pipe(kind)]
         for distance_m, risk in zip(transect.distances_m, transect.risks_per_yr):
-            table.add(None, pipe=number, distance_m=distance_m, risk=risk)
+            table.add(None, pipe=kind + 1, distance_m=distance_m, risk=risk)
     return table

@@ -31,7 +31,10 @@ from .summary import LayerRead, Transformation
 
 @dataclass(frozen=True, eq=False)
 class Audit:
-    """Each gap is a `missing_data` finding. `remarks` are what was assumed or repaired, and every doubt."""
+    """What was read for a study, and what is in doubt.
+
+    Each gap is a `missing_data` finding. `remarks` are what was assumed or repaired, and every doubt.
+    """
 
     route: Route
     readings: Sequence[Reading]

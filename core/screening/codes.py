@@ -11,7 +11,10 @@ from ..study.pipe import Pipe
 
 
 def building_distance_m(pipe: Pipe, assumptions: Assumptions) -> float:
-    """Y = Q (D²/32000 + D/160 + 11)(P/32 + 1.4) m, with D in mm and P in bar (PD 8010, as reported in Cooper)."""
+    """The least distance from a pipe to occupied buildings.
+
+    Y = Q (D²/32000 + D/160 + 11)(P/32 + 1.4) m, with D in mm and P in bar (PD 8010, as reported in Cooper).
+    """
     substance = pipe.fluid.replace("-", "_")
     if pipe.fluid == "co2":
         dense_from_pa = saturation_pressure_pa(pipe.temperature_k) if pipe.temperature_k < CRITICAL_K else CRITICAL_PA

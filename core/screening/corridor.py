@@ -63,5 +63,5 @@ class Corridor:
         return cls(steps, *(np.concatenate(column) for column in zip(*found)))
 
     def total(self, amounts: Floats) -> Floats:
-        """By step, from an amount for each receptor."""
+        """The sum for each step of an amount that is given for each receptor."""
         return np.bincount(self.beside, amounts[self.receptors], len(self.steps)).astype(float)

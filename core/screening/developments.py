@@ -30,7 +30,10 @@ TYPES = (1, 2, 3)
 
 @dataclass(frozen=True, eq=False)
 class Area:
-    """`members` index the population's places. `people` are residents; `visitors` work, learn or shop there."""
+    """The outline of a settlement or development, with its people.
+
+    `members` index the population's places. `people` are residents; `visitors` work, learn or shop there.
+    """
 
     shape: shapely.MultiPolygon
     type: int
@@ -44,7 +47,7 @@ class Area:
         return self.shape.area / 1e4
 
     def grown_by(self, distance_m: float) -> shapely.MultiPolygon:
-        """Remembered, since live screening asks again at every move."""
+        """The area with a buffer round it. It is remembered, since live screening asks again at every move."""
         if distance_m not in self._grown:
             # Part by part is quicker, where the distance is wider than the gaps between them.
             self._grown[distance_m] = polygonal(shapely.union_all(buffered(shapely.get_parts(self.shape), distance_m)))
@@ -76,7 +79,10 @@ class Outlines:
 
 @dataclass(frozen=True, eq=False)
 class Matrix:
-    """Each array is indexed by type; 0 stands for anything smaller than Type 1."""
+    """The limits of each type of development, and the gaps that keep two apart.
+
+    Each array is indexed by type; 0 stands for anything smaller than Type 1.
+    """
 
     area_ha: Floats
     people: Floats
@@ -95,9 +101,12 @@ class Matrix:
         return cls(area_ha, people, density_per_ha, np.maximum(gaps, gaps.T))
 
     def type_of(self, area_ha: float, people: float) -> int:
-        """Type 1 is anything over its limits; the higher types begin at theirs."""
+        """An area's type, from its size and people.
+
+        Type 1 is anything over its limits; the higher types begin at theirs.
+        """
         area_ha, people = round(area_ha, 6), round(people, 6)
-        higher = [kind for kind in TYPES[1:] if area_ha >= self.area_ha[kind] or people >= self.people[kind]]
+        higher = [type_ for type_ in TYPES[1:] if area_ha >= self.area_ha[type_] or people >= self.people[type_]]
         return max(higher, default=int(area_ha > self.area_ha[1] or people > self.people[1]))
 
 
@@ -143,8 +152,8 @@ def _find_areas(population: Population, assumptions: Assumptions, progress: Prog
     def typed(shape: shapely.Geometry, members: Ints, name: str = "", least_type: int = 0) -> Area:
         people = float((places.people[members] * places.resident[members]).sum())
         visitors = float(places.people[members[~places.resident[members]]].sum())
-        kind = max(matrix.type_of(shape.area / 1e4, max(people, visitors)), least_type)
-        return Area(polygonal(shape), kind, people, visitors, members, name)
+        type_ = max(matrix.type_of(shape.area / 1e4, max(people, visitors)), least_type)
+        return Area(polygonal(shape), type_, people, visitors, members, name)
 
     areas = [
         typed(drawn.shape, np.flatnonzero(places.drawn == index), drawn.name, int(_is_guessed(places, index)))
@@ -186,7 +195,10 @@ def _may_count(found: Sequence[Ints], shapes: Objects, people: Floats, matrix: M
 
 
 def _is_guessed(places: Places, drawn: int) -> bool:
-    """With its people unknown, a drawn development is never written off as too small."""
+    """Whether an area's people are a guess.
+
+    With its people unknown, a drawn development is never written off as too small.
+    """
     return bool(((places.drawn == drawn) & (places.kinds == AREA) & ~places.counted).any())
 
 
@@ -232,6 +244,6 @@ def _merge(parts: Sequence[Area], matrix: Matrix) -> Area:
         return parts[0]
     shape = polygonal(shapely.union_all([part.shape for part in parts]))
     people, visitors = sum(part.people for part in parts), sum(part.visitors for part in parts)
-    kind = max(matrix.type_of(shape.area / 1e4, max(people, visitors)), *(part.type for part in parts))
+    type_ = max(matrix.type_of(shape.area / 1e4, max(people, visitors)), *(part.type for part in parts))
     names = sorted({name for part in parts for name in part.name.split(" + ") if name})
-    return Area(shape, kind, people, visitors, np.concatenate([part.members for part in parts]), " + ".join(names))
+    return Area(shape, type_, people, visitors, np.concatenate([part.members for part in parts]), " + ".join(names))

@@ -16,7 +16,10 @@ GROUPING_M = 400.0
 
 @dataclass(frozen=True)
 class Finding:
-    """`review` means that the stretch needs more work or more data; `fail`, that it breaks a limit."""
+    """The result of one check on one stretch.
+
+    `review` means that the stretch needs more work or more data; `fail`, that it breaks a limit.
+    """
 
     rule: str
     verdict: str
@@ -56,7 +59,7 @@ class Checked:
         allowed: float | None = None,
         **details: str,
     ) -> None:
-        """`details` may give a subject or a cause, or replace the rule, unit or source."""
+        """Add a finding. `details` may give a subject or a cause, or replace the rule, unit or source."""
         named = {"rule": self.rule, "source": self.source, "unit": self.unit, **details}
         numbers = [None if number is None else float(number) for number in (value, allowed)]
         self.findings.append(

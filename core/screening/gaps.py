@@ -40,7 +40,7 @@ class Gap:
 
     @property
     def subject(self) -> str:
-        """That of the first, since layers are read in order of how much rests on them."""
+        """What the first doubt is about, since layers are read in order of how much rests on them."""
         return self.doubts[0].subject
 
 
@@ -62,7 +62,7 @@ class Reach:
         return np.array([station.chainage_m for station in self.stations])
 
     def ground(self) -> shapely.Geometry:
-        """That for which there must be data."""
+        """The ground for which there must be data."""
         return self.field.ground_within([self.main_m] * len(self.field.route.pipes), self.field.station_reaches_m)
 
 
@@ -79,7 +79,7 @@ class _Reached:
 
 
 def gaps_of(doubts: Sequence[Doubt], reach: Reach, ground: shapely.Geometry) -> list[Gap]:
-    """In order along the route. `ground` is `reach.ground()`."""
+    """Gather the doubts that are within reach into gaps, in order along the route. `ground` is `reach.ground()`."""
     route, shapes = reach.field.route, shapely.MultiPolygon()
     alike: dict[tuple[Cause, str, bool], list[Doubt]] = defaultdict(list)
     for doubt in doubts:

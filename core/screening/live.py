@@ -39,7 +39,9 @@ class Clearances:
 
 @dataclass(frozen=True, eq=False)
 class Glance:
-    """`entered` are the developments whose buffers the route enters; they keep the ids that they had at the start.
+    """The quick checks of one position of the route.
+
+    `entered` are the developments whose buffers the route enters; they keep the ids that they had at the start.
 
     `too_close` are the occupied buildings inside the minimum distance. `unknown` are the stretches whose
     separation distance reaches ground that the population data do not cover.
@@ -54,14 +56,17 @@ class Glance:
 
     @property
     def verdict(self) -> str:
-        """Of these checks alone. A run makes more."""
+        """The verdict of these checks alone. A run makes more."""
         if self.is_over_limit:
             return FAIL
         return REVIEW if self.entered or self.unknown or not self.too_close.is_empty else PASS
 
 
 class LiveScreen:
-    """Making one takes about as long as reading the population. Use it from one thread at a time."""
+    """Screens a route again and again as it is moved.
+
+    Making one takes about as long as reading the population. Use it from one thread at a time.
+    """
 
     def __init__(self, study: Study, progress: Progress = SILENT) -> None:
         if study.route is None or not study.population:

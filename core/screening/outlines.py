@@ -52,7 +52,10 @@ def _squares(points: Floats, side_m: float) -> Ints:
 
 
 def _may_meet_others(bounds: Floats, labels: Ints, join_m: float) -> Flags:
-    """Of any two shapes with different labels that are within `join_m` of each other, this marks at least one."""
+    """Which shapes may join a group other than their own.
+
+    Of any two shapes with different labels that are within `join_m` of each other, this marks at least one.
+    """
     small_m = join_m / 2
     squares, square = np.unique(_squares(bounds[:, :2], join_m + small_m + 1e-3), return_inverse=True)
     label = np.zeros(len(squares), dtype=int)
@@ -96,7 +99,10 @@ def _grown(buildings: Objects, join_m: float) -> shapely.Geometry:
 
 
 def _without_false_rings(grown: shapely.Geometry, left_out: Objects, radius_m: float) -> shapely.MultiPolygon:
-    """Leaving buildings out makes false holes, and islands in them. Only those rings lie within their reach."""
+    """An outline without the rings that only left-out buildings would fill.
+
+    Leaving buildings out makes false holes, and islands in them. Only those rings lie within their reach.
+    """
     rings, owners = shapely.get_rings(shapely.get_parts(grown), return_index=True)
     starts = shapely.get_point(rings, 0)
     ring, other = shapely.STRtree(left_out).query(boxes_round(starts, radius_m))
@@ -112,7 +118,7 @@ def _without_false_rings(grown: shapely.Geometry, left_out: Objects, radius_m: f
 
 
 def _neighbourhoods(points: Floats, among: Ints) -> list[Ints]:
-    """Halved across the longer side, until each part is small."""
+    """Split shapes into small groups of neighbours, by halving across the longer side."""
     if len(among) <= _SHAPES_AT_ONCE:
         return [among]
     ordered = among[np.argsort(points[among, np.ptp(points[among], axis=0).argmax()], kind="stable")]

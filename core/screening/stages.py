@@ -25,6 +25,8 @@ _MATERIAL = 0.1
 
 @dataclass(frozen=True, eq=False)
 class Strip:
+    """The part of a development between two distances from the route, with its people and the risk at its near edge."""
+
     shape: shapely.MultiPolygon
     near_m: float
     far_m: float
@@ -48,7 +50,7 @@ class Passage:
 
 @dataclass(frozen=True, eq=False)
 class Staged:
-    """Expected casualties a year among the area's residents, at each stage.
+    """A development's expected casualties a year, among its residents, at each stage of the screen.
 
     `stage` is the last that any of its passages needed. `km_total` is the most that everyone bears on a kilometre
     beside it. `stretches` are the pipe that its risk comes from.

@@ -19,7 +19,8 @@ def told_apart(value: float, limit: float, form: Callable[[float, int], str] = s
 
 
 def metres(distance_m: float) -> str:
-    """
+    """A distance as a finding states it.
+
     >>> metres(38.12), metres(1234.5)
     ('38', '1,230')
     """

@@ -33,7 +33,9 @@ BENEFITS = Schema(
 
 
 def cost_per_casualty(cost: float, ev_before_per_yr: float, ev_after_per_yr: float, life_yr: float) -> float | None:
-    """Cost / (fall in expected casualties a year x life), with no discounting. None if there is no fall.
+    """The cost of averting one casualty.
+
+    Cost / (fall in expected casualties a year x life), with no discounting. None if there is no fall.
 
     >>> round(cost_per_casualty(87_980, 6.816e-5, 1.412e-5, 40) / 1e6, 1)
     40.7

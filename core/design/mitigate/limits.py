@@ -68,7 +68,10 @@ def limits_of(assessment: Assessment, goal: str) -> list[Limit]:
 def _on_kilometres(
     results: Results, rule: str, amounts: Callable[[SocietalRisk], sparse.csr_matrix], allowed: Floats, over: Flags
 ) -> Limit:
-    """Measures lower the risk, so only the kilometres that are over, and their neighbours, need watching."""
+    """A limit on each kilometre.
+
+    Measures lower the risk, so only the kilometres that are over, and their neighbours, need watching.
+    """
     shares = results.kilometres.shares
     steps = (shares[over].sum(axis=0).A1 > 0) & (results.societal.by_step > 0)
     windows = shares[shares @ steps > 0]
@@ -150,7 +153,7 @@ def _individual(results: Results, broken: set[tuple[str, str]]) -> Iterator[Limi
 
 
 def _points_of(results: Results, chosen: Flags) -> Floats:
-    """Of some places in reach: each one's point nearest the pipe, and those over which its people are spread."""
+    """For some places in reach, each one's point nearest the pipe and those over which its people are spread."""
     inner = results.receptors.points[chosen[np.searchsorted(results.in_reach, results.receptors.places)]]
     return np.vstack([results.nearest.points[chosen], inner])
 
@@ -160,7 +163,10 @@ def _on_the_map(results: Results, rule: str, points: Floats, allowed: Floats) ->
 
 
 def _buildings(results: Results) -> list[Limit]:
-    """At a bend, the risk at a building can be too high beyond the distance that holds beside straight pipe."""
+    """The limit on the risk at buildings.
+
+    At a bend, the risk at a building can be too high beyond the distance that holds beside straight pipe.
+    """
     points = _points_of(results, results.places.kinds[results.in_reach] == BUILDING)
     level = results.assumptions.codes.building_risk_per_yr
     return [_on_the_map(results, "building_distance", points, np.full(len(points), level))]

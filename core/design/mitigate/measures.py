@@ -49,7 +49,7 @@ def improves(measure: Measure, pipe: Pipe) -> bool:
 
 
 def cost_per_m(measure: Measure, pipe: Pipe, prices: Mitigating) -> float:
-    """Over the cost of the pipe as it is. A wall's follows from the steel that it adds, pi (D - t) t."""
+    """The extra cost of a metre of protected pipe. A wall's follows from the steel that it adds, pi (D - t) t."""
     if measure.cost_per_m is not None:
         return measure.cost_per_m
     if measure.wall_mm is not None:
@@ -74,7 +74,7 @@ class Choice:
 
     @cached_property
     def rates(self) -> dict[str, float]:
-        """By release."""
+        """The failure rate of each release."""
         rates: dict[str, float] = Counter()  # type: ignore[assignment]
         for outcome in self.hazard.outcomes:
             rates[outcome.release] += outcome.frequency_per_km_yr
@@ -115,5 +115,5 @@ def choices_for(
 
 
 def worth_weighing(choices: Sequence[Choice]) -> list[Choice]:
-    """Without those combinations that cost more than another choice and do no more."""
+    """The choices, without those that cost more than another and do no more."""
     return [each for each in choices if len(each.measures) < 2 or not any(other.outdoes(each) for other in choices)]

@@ -101,7 +101,7 @@ class Planner:
         return self.results.risk.field.line.with_pipes(route, [choice.hazard, Hazard(())])
 
     def plan(self, margins: Mapping[str, float], trials: Sequence[Assessment], progress: Progress) -> Plan:
-        """`margins` tighten some rules' limits. `trials` are the assessments of earlier plans."""
+        """The cheapest plan. `margins` tighten some rules' limits. `trials` are the assessments of earlier plans."""
         steps = self.results.steps
         factors = allowed_factors([self.baseline, *trials], self.settings.goal)
         out_of_reach = {rule: np.zeros(len(steps), dtype=bool) for rule in ("design_factor", "building_distance")}

@@ -48,7 +48,7 @@ _DOUBT = 0.05
 
 
 def mitigate(study: Study, progress: Listener | None = None) -> Advice:
-    """Raises InputError."""
+    """Find the cheapest walls, cover and slabs that clear the findings, and assess them. Raises InputError."""
     bar, design = Progress(progress), design_of(study)
     goal = design.mitigate.goal
     if not study.population:
@@ -167,7 +167,7 @@ def _measures(planner: Planner, plan: Plan) -> Table:
 
 
 def _described(finding: Finding, baseline: Assessment) -> dict[str, Any]:
-    """With the value that the same check had there before."""
+    """A finding in words, with the value that the same check had there before."""
     earlier = [
         item.value
         for item in baseline.findings

@@ -28,7 +28,9 @@ _SLACK = 1e-5
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """`values + (windows x plan) @ changes` must stay within `allowed`, all by [window, column].
+    """The constraints of one limit.
+
+    `values + (windows x plan) @ changes` must stay within `allowed`, all by [window, column].
 
     `windows` is by [window, variable] and `changes` by [variable, column].
     """
@@ -56,7 +58,9 @@ class Rows:
 
 @dataclass(frozen=True, eq=False)
 class Programme:
-    """A variable is 1 where its step gets its choice. A step with none stays as it is, unless it is `forced`.
+    """The choice of measures, as an integer programme.
+
+    A variable is 1 where its step gets its choice. A step with none stays as it is, unless it is `forced`.
 
     `uses` is by [variable, measure]. `follows` marks the steps that carry straight on from the one before.
     """

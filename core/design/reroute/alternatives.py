@@ -44,7 +44,7 @@ ROUTES = Schema(
 
 
 def reroute(study: Study, progress: Listener | None = None) -> Advice:
-    """Raises InputError, which names what blocks the way if there is none."""
+    """Find other lines that trade length against risk. Raises InputError, which names what blocks the way."""
     bar, design = Progress(progress), design_of(study)
     settings = design.reroute
     if not study.population:

@@ -17,7 +17,10 @@ _SAMPLES = 4
 
 @dataclass(frozen=True)
 class Frame:
-    """Arrays are indexed [north, east]. `west` and `south` are the centre of the first cell."""
+    """The cells over which a route is searched for.
+
+    Arrays are indexed [north, east]. `west` and `south` are the centre of the first cell.
+    """
 
     west: float
     south: float
@@ -41,7 +44,7 @@ class Frame:
         return shapely.box(self.west, self.south, self.west + east, self.south + north)
 
     def grid(self, crs_wkt: str) -> Grid:
-        """For a raster whose first row is the northernmost."""
+        """Where the cells lie, for a raster whose first row is the northernmost."""
         north = self.south + (self.shape[0] - 0.5) * self.cell_m
         transform = (self.west - self.cell_m / 2, self.cell_m, 0.0, north, 0.0, -self.cell_m)
         return Grid(crs_wkt, transform, self.shape[1], self.shape[0])
@@ -101,7 +104,7 @@ class Frame:
         return (slice(first[0], last[0]), slice(first[1], last[1])), shares
 
     def distances_m(self, points: Floats, also: Flags | None = None) -> Floats:
-        """From each cell to the nearest that holds a point, or that is marked in `also`."""
+        """The distance from each cell to the nearest that holds a point, or that is marked in `also`."""
         held = np.zeros(self.shape, dtype=bool) if also is None else also.copy()
         rows, columns = np.rint(self.positions(points)).astype(int)
         inside = (rows >= 0) & (rows < self.shape[0]) & (columns >= 0) & (columns < self.shape[1])

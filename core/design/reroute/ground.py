@@ -36,7 +36,9 @@ _OUTSIDE = 1e4
 
 @dataclass(frozen=True, eq=False)
 class Ground:
-    """`building` and `avoiding` are in metres of ordinary pipe for each metre laid.
+    """The cost and the risk of laying pipe in each cell.
+
+    `building` and `avoiding` are in metres of ordinary pipe for each metre laid.
 
     `known` is expected casualties a year for each metre, among the people in the data. `risk` adds those who are
     assumed where there are no data, and a charge for passing within reach of such ground, which is `blind`.
@@ -53,7 +55,10 @@ class Ground:
     blind: shapely.Geometry
 
     def weights(self, price: float, usual_risk: float) -> Floats:
-        """At a price of 1, a metre of `usual_risk` is worth a metre of pipe. Lower prices ease the avoiding too."""
+        """The cost of a metre in each cell.
+
+        At a price of 1, a metre of `usual_risk` is worth a metre of pipe. Lower prices ease the avoiding too.
+        """
         return self.building + min(price, 1.0) * self.avoiding + price / usual_risk * self.risk
 
     def total(self, values: Floats, line: shapely.LineString) -> float:
@@ -65,7 +70,7 @@ class Ground:
         return float(line.intersection(self.blind).length)
 
     def blocked(self, starts: Floats, ends: Floats) -> Flags:
-        """Exactly. The grid only says which straights are worth testing."""
+        """Which straights cross a no-go area. The cells only say which are worth testing; the test is exact."""
         blocked = np.zeros(len(starts), dtype=bool)
         if len(self.obstacles.shapes):
             slack_m = np.hypot(*(ends - starts).T) / 2 + 3 * self.frame.cell_m
@@ -149,7 +154,7 @@ def _cost_factors(frame: Frame, task: Task, settings: Rerouting, notes: list[str
 
 
 def _in_buffers(frame: Frame, areas: Sequence[Area], separations: dict[int, float]) -> Flags:
-    """With a cell to spare, so that a line which skirts a buffer is truly outside it."""
+    """The cells in developments' buffers, with one to spare, so that a line which skirts a buffer is outside it."""
     near = [area for area in areas if area.shape.distance(frame.box) < separations[area.type] + frame.cell_m]
     buffers = [
         area.shape.simplify(frame.cell_m / 4).buffer(separations[area.type] + frame.cell_m, quad_segs=8)

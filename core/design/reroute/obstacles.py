@@ -21,7 +21,7 @@ _SKIRT_M = 1.0
 
 
 class BlockedError(InputError):
-    """`is_enclosed` means that a wider search would not help."""
+    """No-go areas leave no way through. `is_enclosed` means that a wider search would not help."""
 
     def __init__(self, message: str, is_enclosed: bool) -> None:
         super().__init__(message)
@@ -30,7 +30,7 @@ class BlockedError(InputError):
 
 @dataclass(frozen=True, eq=False)
 class Obstacles:
-    """Each shape includes its clearance."""
+    """The no-go areas. Each shape includes its clearance."""
 
     shapes: Objects
     names: Objects

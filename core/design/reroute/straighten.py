@@ -29,13 +29,18 @@ _SPARE = 1e-4
 
 @dataclass(frozen=True, eq=False)
 class Corners:
+    """The corners of a line, and which of them must not move."""
+
     points: Floats
     pinned: Flags
 
 
 @dataclass(frozen=True, eq=False)
 class Straightener:
-    """`headings` are those of the pipe that the line ties in to, at each end that has any."""
+    """Turns a path over cells into a few straights and bends.
+
+    `headings` are those of the pipe that the line ties in to, at each end that has any.
+    """
 
     ground: Ground
     weights: Floats
@@ -46,7 +51,7 @@ class Straightener:
     def line(
         self, paths: Sequence[Floats], spacing_m: float, longest_m: float = np.inf, progress: Progress = SILENT
     ) -> shapely.LineString:
-        """It is no longer than `longest_m`, if pulling it tighter can make it so."""
+        """The straightened line. It is no longer than `longest_m`, if pulling it tighter can make it so."""
         before, after = self.headings
         stub_m = 2 * self.settings.shortest_straight_m
         parts = [paths[0][:1], *(path[1:] for path in paths)]
@@ -170,7 +175,7 @@ def _length_m(points: Floats) -> float:
 
 
 def _penalty(excess: Floats) -> Floats:
-    """It grows with the excess, which leads the search back within the limit."""
+    """The cost of bends that are too sharp. It grows with the excess, which leads the search back within the limit."""
     return np.where(excess > 0, _BROKEN * (0.01 + excess), 0.0)
 
 

@@ -28,7 +28,10 @@ _ROUND_OFF = 1e-10
 
 @dataclass(frozen=True, eq=False)
 class Surfaces:
-    """One kind of pipe over one frame. `wide` adds the ground that the hazard reaches from it."""
+    """Maps the expected casualties of a metre of one kind of pipe, laid on level ground anywhere in a frame.
+
+    `wide` adds the ground that the hazard reaches from it.
+    """
 
     frame: Frame
     hazard: Hazard
@@ -56,7 +59,7 @@ class Surfaces:
         return self._surface(spectrum)
 
     def of_residents(self, people: Floats) -> Floats:
-        """The same, for residents in each cell of `wide`."""
+        """Expected casualties a year for each metre of pipe, given the residents in each cell of `wide`."""
         kernel = risk_kernel(self.hazard, resident(Harm.CASUALTY, self.assumptions), self.climate)
         return self._surface(self._spectrum(people, kernel) if kernel.reach_m and people.any() else np.zeros(1))
 
@@ -73,7 +76,10 @@ class Surfaces:
         return [fft.next_fast_len(side, real=True) for side in self.wide.shape]
 
     def _spectrum(self, people: Floats, kernel: Footprint) -> Floats:
-        """Seen from the pipe, a footprint lies the other way round from how it is seen by the people."""
+        """The transform of the people, correlated with a kernel.
+
+        Seen from the pipe, a footprint lies the other way round from how it is seen by the people.
+        """
         values = stencil(kernel, self.frame.cell_m)[::-2, ::-2]
         values = np.pad(values, self._margin - len(values) // 2)
         return fft.rfft2(people, self._size) * fft.rfft2(values, self._size)

@@ -25,7 +25,10 @@ _CORRIDOR_LIMITS_M = (500.0, 5000.0)
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """`stops` are the two ends with, between them, every point to pass through. `kind` is the new line's pipe."""
+    """The stretch that is to be rerouted, and where the new line must go.
+
+    `stops` are the two ends with, between them, every point to pass through. `kind` is the new line's pipe.
+    """
 
     route: Route
     stretch: Stretch
@@ -84,7 +87,7 @@ class Task:
 
     @cached_property
     def headings(self) -> tuple[Floats | None, Floats | None]:
-        """Of the pipe that stays, where the new line ties in to it."""
+        """The headings of the pipe that stays, where the new line ties in to it."""
         (start, end), (first, last) = self.stretch, self._run
         before, after = self.route.segments.headings[self.route.segment_at(np.array([start - 0.01, end + 0.01]))]
         return before if start > first + 0.01 else None, after if end < last - 0.01 else None
@@ -96,12 +99,12 @@ class Task:
         return [*pieces_of(self.route, (0.0, start)), new, *pieces_of(self.route, (end, self.route.length_m))]
 
     def run_with(self, line: shapely.LineString) -> shapely.LineString:
-        """The same for the stretch's own run, as one line."""
+        """The stretch's own run, as one line, with a new line in place of the stretch."""
         (start, end), (first, last) = self.stretch, self._run
         return _joined([*pieces_of(self.route, (first, start)), Piece(line, None), *pieces_of(self.route, (end, last))])
 
     def search_area(self, settings: Rerouting, reach_m: float, obstacles: Obstacles) -> tuple[shapely.Polygon, float]:
-        """Convex, with its search distance. Left to us, that grows until there is a way through."""
+        """The convex area to search, and its search distance. If none is set, that grows until there is a way."""
         hull = shapely.MultiPoint(np.vstack([self.stops, self.present.coords])).convex_hull
         # No line within the allowed length leaves the ellipse about its ends.
         useful_m = self.present.length / 2 * np.sqrt((1 + max(settings.extra_length, 0.1)) ** 2 - 1)

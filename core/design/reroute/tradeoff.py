@@ -32,7 +32,7 @@ _SURCHARGE = 1.0
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """`risk` is read off the surface. The full assessment has the last word."""
+    """A line that the search found. `risk` is read off the surface. The full assessment has the last word."""
 
     line: shapely.LineString
     price: float
@@ -41,6 +41,8 @@ class Candidate:
 
 
 class TradeOff:
+    """Finds the best line at each of several prices of risk against length."""
+
     def __init__(self, ground: Ground, task: Task, settings: Rerouting, progress: Progress = SILENT) -> None:
         self.ground, self.task, self.settings = ground, task, settings
         self.lattice = Lattice(ground, task.stops, progress)
@@ -65,7 +67,10 @@ class TradeOff:
         return Candidate(line, price, ground.total(ground.risk, line), bool(is_buildable))
 
     def candidates(self, must_move: bool, progress: Progress = SILENT) -> list[Candidate]:
-        """Unless the present line `must_move`, they are all lower in risk than it is."""
+        """The lines that are worth offering.
+
+        Unless the present line `must_move`, they are all lower in risk than it is.
+        """
         count, extra = int(self.settings.alternatives), self.settings.extra_length
         cheapest = self.at_price(0.0) if must_move else None
         base_m = max(self.task.present.length, cheapest.line.length if cheapest else 0.0)

@@ -41,6 +41,8 @@ _PARALLEL_M = 300.0
 
 @dataclass(frozen=True)
 class RoadLimits:
+    """The expected casualties a year at a square crossing of a road, and its separation if it runs parallel."""
+
     crossing_per_yr: float
     parallel_m: float
 

@@ -115,7 +115,10 @@ def _check_short_lines(checked: Checked, results: Results, ratios: Floats) -> No
 
 
 def _highest(values: Floats) -> int:
-    """Many kilometres can hold the same lone cause; the middle one of them is centred on it."""
+    """The kilometre with the highest value.
+
+    Many kilometres can hold the same lone cause; the middle one of them is centred on it.
+    """
     ties = np.flatnonzero(values >= values.max() * (1 - 1e-9))
     together = np.split(ties, np.flatnonzero(np.diff(ties) > 1) + 1)[0]
     return int(together[len(together) // 2])
@@ -141,7 +144,7 @@ def _on_km(results: Results, km: int) -> Floats:
 
 
 def _by_group(results: Results, totals: Floats) -> dict[str, float]:
-    """`totals` holds expected casualties for each place and road."""
+    """Expected casualties by group of people. `totals` holds expected casualties for each place and road."""
     places, labels = results.places, results.development_of
     harmed = np.flatnonzero(totals[: len(places)])
     own, labels = totals[harmed], labels[harmed]

@@ -129,7 +129,7 @@ def _outcomes(results: Results, source: StationSource) -> list[dict[str, Any]]:
 
 
 def _report(checked: Checked, results: Results, verdict: str, index: int, line: str | None, ratio: float) -> None:
-    """`line` is None for the limit on expected casualties."""
+    """Add the finding on one station's societal risk. `line` is None for the limit on expected casualties."""
     station, assumptions = results.hazards.stations[index], results.assumptions
     limit = 1.0 if line else assumptions.criteria.site_ev_per_yr
     if line:
