@@ -12,6 +12,7 @@ from ...core.study.parameters import Parameter, parameters_of
 from ...core.text import tr
 from .forms.editors import ChoiceEditor, PathEditor
 from .forms.form import Form
+from .forms.layers import FormWithLayers
 from .forms.method import AssumptionsEditor, MethodEditor
 from .forms.pipe import PipeEditor
 from .guesses import guess_layers, guess_units
@@ -33,7 +34,7 @@ class SetupPanel(QWidget):
         self._forms: list[Form] = []
 
         def form(*keys: str) -> Form:
-            made = Form({key: declared[key] for key in keys if key in declared}, special)
+            made = FormWithLayers({key: declared[key] for key in keys if key in declared}, special)
             made.edited.connect(lambda: self._on_edit(made))
             self._forms.append(made)
             return made

@@ -16,6 +16,7 @@ from ....core.study.parameters import parameters_of
 from ....core.text import tr
 from ..forms.editors import Editor
 from ..forms.form import Form
+from ..forms.layers import FormWithLayers
 from ..marks import Mark, qgis_crs, zoom_to
 from ..widgets import VERDICT_COLOURS, Banner, button, column, hint
 from ..workspace import Workspace
@@ -49,7 +50,7 @@ class ToolPage(QWidget):
     def form(self, part: str, keys: Sequence[str], editors: Mapping[str, Editor] | None = None) -> Form:
         """Some keys of one part of the study's `design`."""
         declared = parameters_of(parameters_of(Design)[part].record)
-        made = Form({key: declared[key] for key in keys}, editors)
+        made = FormWithLayers({key: declared[key] for key in keys}, editors)
         made.edited.connect(lambda: self.change(part, **made.values()))
         self.forms.append((part, made))
         return made

@@ -9,7 +9,7 @@ from typing import Any
 from qgis.PyQt.QtWidgets import QFormLayout
 
 from ....core.study.imported import ImportedHazard, Scenario
-from ....core.study.layers import ClassedLayer, Layer
+from ....core.study.layers import ClassedLayer
 from ....core.study.model import Study
 from ....core.study.parameters import Parameter, parameters_of
 from ....core.study.pipe import Pipe
@@ -33,7 +33,7 @@ class Form(Editor):
 
     def __init__(self, parameters: Mapping[str, Parameter], editors: Mapping[str, Editor] | None = None) -> None:
         super().__init__()
-        self.editors = {key: (editors or {}).get(key) or editor_for(item) for key, item in parameters.items()}
+        self.editors = {key: (editors or {}).get(key) or self.usual_editor(item) for key, item in parameters.items()}
         self._labels = {}
         self._others: dict[str, Any] = {}
         layout = QFormLayout(self)
@@ -53,6 +53,9 @@ class Form(Editor):
             else:
                 layout.addRow(editor)
             editor.edited.connect(self.edited)
+
+    def usual_editor(self, parameter: Parameter) -> Editor:
+        return editor_for(parameter)
 
     def values(self) -> dict[str, Any]:
         """Every key that it edits, with None for those not given."""
@@ -88,10 +91,7 @@ class RowEditor(Form):
 
 
 def editor_for(parameter: Parameter) -> Editor:
-    from .layers import LayerEditor, LayerListEditor  # They are made of forms.
-
-    if parameter.record is not None and issubclass(parameter.record, Layer):
-        return (LayerListEditor if parameter.many else LayerEditor)(parameter)
+    """The usual editor for an input that is not a layer. Layers need `layers.FormWithLayers`."""
     if parameter.reader is not None:
         return _custom_editor(parameter)
     columns = parameters_of(parameter.record) if parameter.record else parameter.columns

@@ -310,6 +310,15 @@ class LayerListEditor(Editor):
         item.deleteLater()
 
 
+class FormWithLayers(Form):
+    """A form some of whose inputs are layers, or lists of them."""
+
+    def usual_editor(self, parameter: Parameter) -> Editor:
+        if parameter.record is not None and issubclass(parameter.record, Layer):
+            return (LayerListEditor if parameter.many else LayerEditor)(parameter)
+        return super().usual_editor(parameter)
+
+
 def _presets() -> dict[str, str]:
     return {row["preset"]: choice_name(row["preset"]) for row in catalogue()["stations.presets"].default}
 

@@ -19,8 +19,7 @@ from ....core.study.parameters import parameters_of
 from ....core.text import tr
 from ...layers.snapshots import QGIS_LAYER, with_entries
 from ..forms.editors import ChoiceEditor
-from ..forms.form import Form
-from ..forms.layers import FieldEditor
+from ..forms.layers import FieldEditor, FormWithLayers
 from ..freshness import Watcher
 from ..runner import results_folder
 from ..widgets import VERDICT_COLOURS, Banner, button, column, hint, row, scrolling, section, tamed
@@ -47,7 +46,7 @@ class NetworkPanel(QWidget):
         self._fields = {key: FieldEditor() for key in declared if key.endswith("_field")}
         special = {**self._fields, "flow_unit": ChoiceEditor(declared["flow_unit"], dict(zip(FLOW_UNITS, FLOW_UNITS)))}
         self._forms = [
-            Form({key: item for key, item in declared.items() if (key in _IN_FRONT) == in_front}, special)
+            FormWithLayers({key: item for key, item in declared.items() if (key in _IN_FRONT) == in_front}, special)
             for in_front in (True, False)
         ]
         self.editors = {key: editor for form in self._forms for key, editor in form.editors.items()}
