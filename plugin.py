@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import logging
 import os
+from contextlib import ExitStack
 from typing import Any
 
 from qgis.core import QgsApplication
@@ -10,15 +12,21 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QAction, QMessageBox
 
-from .core.resources import ICON
+from .core.resources import ICON, version
 from .core.text import LANGUAGE_VARIABLE, set_language, tr
+from .ui.host.clipboard import diagnostics_action
+from .ui.host.log import logging_to
+from .ui.host.message_log import MessageLogHandler
 from .ui.host.requirements import missing_packages
 from .ui.host.wheels import bind_wheels_to_their_libraries
 
 _MENU = "&RouteRisk"
+_log = logging.getLogger(__name__)
 
 
 class RouteRiskPlugin:
+    """Adds the log, the Processing provider, the menu and the dock to QGIS, and removes them on unloading."""
+
     def __init__(self, iface: Any) -> None:
         bind_wheels_to_their_libraries()
         set_language(os.environ.get(LANGUAGE_VARIABLE) or QgsApplication.locale())
@@ -26,6 +34,10 @@ class RouteRiskPlugin:
         self.dock: Any = None
         self.provider: Any = None
         self.action: Any = None
+        self.diagnostics_action: Any = None
+        self._logging = ExitStack()
+        self._logging.enter_context(logging_to(MessageLogHandler()))
+        _log.info("Loaded RouteRisk %s", version())
 
     def initProcessing(self) -> None:  # noqa: N802
         if self.provider is None and not missing_packages():
@@ -43,6 +55,8 @@ class RouteRiskPlugin:
         self.action.triggered.connect(self.show_dock)
         self.iface.addToolBarIcon(self.action)
         self.iface.addPluginToMenu(_MENU, self.action)
+        self.diagnostics_action = diagnostics_action(self.iface, self.iface.mainWindow())
+        self.iface.addPluginToMenu(_MENU, self.diagnostics_action)
 
     def unload(self) -> None:
         if self.dock is not None:
@@ -52,15 +66,18 @@ class RouteRiskPlugin:
             self.dock.deleteLater()
         if self.action is not None:
             self.iface.removeToolBarIcon(self.action)
-            self.iface.removePluginMenu(_MENU, self.action)
-            self.action.deleteLater()
+            for action in (self.action, self.diagnostics_action):
+                self.iface.removePluginMenu(_MENU, action)
+                action.deleteLater()
         if self.provider is not None:
             QgsApplication.processingRegistry().removeProvider(self.provider)
-        self.dock = self.provider = self.action = None
+        self.dock = self.provider = self.action = self.diagnostics_action = None
+        self._logging.close()
 
     def show_dock(self, is_shown: bool = True) -> None:
         problem = missing_packages()
         if problem:
+            _log.warning("%s", problem)
             self.action.setChecked(False)
             QMessageBox.warning(self.iface.mainWindow(), "RouteRisk", problem)
             return

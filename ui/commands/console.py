@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import csv
+import logging
 import sys
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
@@ -19,9 +20,12 @@ from ...core.text import chainage, tr
 from ..documents.words import distances_text, units_of_results
 
 _FINDINGS_SHOWN = 12
+_log = logging.getLogger(__name__)
 
 
 class Commands:
+    """Adds sub-commands to the parser, each with the arguments that all share."""
+
     def __init__(self, subparsers: Any) -> None:
         self._subparsers = subparsers
 
@@ -30,17 +34,22 @@ class Commands:
     ) -> argparse.ArgumentParser:
         parser = self._subparsers.add_parser(name, help=purpose, description=purpose)
         parser.set_defaults(command=function)
+        add_verbose_option(parser, argparse.SUPPRESS)  # A default here would undo a --verbose before the command.
         if takes_study:
             parser.add_argument("study", type=Path, help=tr("the study file"))
         return parser
 
 
+def add_verbose_option(parser: argparse.ArgumentParser, default: Any) -> None:
+    parser.add_argument("--verbose", action="store_true", default=default, help=tr("print the log to standard error"))
+
+
 @contextmanager
 def progress_bar() -> Iterator[Listener]:
-    """A bar on a terminal, which is cleared at the end."""
+    """A listener that draws a bar on a terminal, and clears it at the end. With --verbose the log takes its place."""
 
     def show(fraction: float, step: str) -> None:
-        if sys.stderr.isatty():
+        if sys.stderr.isatty() and not _log.isEnabledFor(logging.INFO):
             bar = f"[{'#' * round(20 * fraction):20}] {fraction:4.0%} {step}" if step else ""
             print(f"\r{bar:72}\r", end="", file=sys.stderr, flush=True)
 

@@ -4,21 +4,25 @@ from __future__ import annotations
 
 import argparse
 import errno
+import logging
 import os
+import shlex
 import signal
 import sys
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 from ...core.errors import RouteRiskError
 from ...core.resources import version
 from ...core.text import LANGUAGE_VARIABLE, set_language, tr
-from . import check, design, export, network, pipe, run, sample
-from .console import Commands
+from ..host.log import LINE_FORMAT, log_failure, logging_to
+from . import check, design, diagnostics, export, network, pipe, run, sample
+from .console import Commands, add_verbose_option
 
 BAD_INPUT = 2
 INTERRUPTED = 130
+_log = logging.getLogger(__name__)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -29,7 +33,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     set_language(os.environ.get(LANGUAGE_VARIABLE, ""))
     options = _parser().parse_args(arguments)
     try:
-        with _stopping_cleanly():
+        with _printing_log(arguments) if options.verbose else nullcontext(), _stopping_cleanly():
             options.command(options)
         sys.stdout.flush()
     except RouteRiskError as error:
@@ -49,6 +53,20 @@ def main(arguments: Sequence[str] | None = None) -> int:
             _drop_output()
         return BAD_INPUT
     return 0
+
+
+@contextmanager
+def _printing_log(arguments: Sequence[str] | None) -> Iterator[None]:
+    """Print the log to stderr, from the command's arguments to the traceback of whatever ends it early."""
+    handler = logging.StreamHandler(sys.stderr)
+    handler.setFormatter(LINE_FORMAT)
+    with logging_to(handler):
+        _log.info("RouteRisk %s: %s", version(), shlex.join(sys.argv[1:] if arguments is None else arguments))
+        try:
+            yield
+        except (RouteRiskError, OSError, MemoryError, KeyboardInterrupt) as error:  # Python prints any other itself.
+            log_failure(_log, "The command", error)
+            raise
 
 
 def _drop_output() -> None:
@@ -72,7 +90,8 @@ def _stopping_cleanly() -> Iterator[None]:
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="routerisk", description=tr("Screens pipeline routes for risk to people."))
     parser.add_argument("--version", action="version", version=f"RouteRisk {version()}")
+    add_verbose_option(parser, False)
     registry = Commands(parser.add_subparsers(required=True, metavar="COMMAND"))
-    for module in (check, design, export, network, pipe, run, sample):
+    for module in (check, design, diagnostics, export, network, pipe, run, sample):
         module.add_commands(registry)
     return parser

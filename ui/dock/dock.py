@@ -14,6 +14,7 @@ from qgis.PyQt.QtWidgets import QAction, QFileDialog, QProgressBar, QStackedWidg
 
 from ...core.resources import RESOURCES
 from ...core.text import tr
+from ..host.clipboard import diagnostics_action
 from .data_panel import DataPanel
 from .design.panel import DesignPanel
 from .freshness import Freshness
@@ -68,6 +69,8 @@ class Dock(QgsDockWidget):
         self.network_action.setToolTip(tr("Switch between the route and the gas network behind it"))
         self.open_action.setToolTip(tr("Open a study file"))
         self.save_action.setToolTip(tr("Save the study as a file. It is also kept in the QGIS project."))
+        self.diagnostics_action = diagnostics_action(iface, self)
+        self.toolbar.addAction(self.diagnostics_action)
 
         self._pages = QStackedWidget()
         self._pages.addWidget(self.tabs)

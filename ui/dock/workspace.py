@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import copy
 import json
-import traceback
+import logging
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Callable
 
-from qgis.core import Qgis, QgsMapLayer, QgsMessageLog, QgsProject, QgsRasterLayer, QgsVectorLayer
+from qgis.core import Qgis, QgsMapLayer, QgsProject, QgsRasterLayer, QgsVectorLayer
 from qgis.PyQt.QtCore import QCoreApplication, QEventLoop, QObject, pyqtSignal
 
 from ...core.errors import CancelledError, InputError, RouteRiskError
@@ -18,6 +18,7 @@ from ...core.export.stored import StoredResults
 from ...core.progress import Progress
 from ...core.study.model import STUDY_FORMAT
 from ...core.text import tr
+from ..host.log import log_failure
 from ..host.tasks import Job, Work
 from ..layers.snapshots import QGIS_LAYER, FeatureCopy, PendingStudy, with_entries
 
@@ -29,6 +30,7 @@ INFO, SUCCESS, WARNING, ERROR = (
     Qgis.MessageLevel.Warning,
     Qgis.MessageLevel.Critical,
 )
+_log = logging.getLogger(__name__)
 
 
 class Workspace(QObject):
@@ -193,6 +195,7 @@ class Workspace(QObject):
         try:
             action()
         except Exception as error:
+            log_failure(_log, "An action in the dock", error)
             self.tell_error(error)
 
     def tell(self, message: str, level: Any = INFO) -> None:
@@ -244,10 +247,8 @@ class Workspace(QObject):
 
 
 def message_of(error: BaseException) -> str:
-    """An error that was not foreseen also goes to QGIS's log, with its traceback."""
+    """The sentence that tells the user of an error. Whoever caught the error has logged its traceback."""
     if isinstance(error, RouteRiskError):
         return str(error)
-    details = "".join(traceback.format_exception(type(error), error, error.__traceback__))
-    QgsMessageLog.logMessage(details, "RouteRisk", ERROR)
     message = tr("RouteRisk met a fault of its own: {error}. The details are in QGIS's log messages.")
     return message.format(error=repr(error))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import threading
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, Callable, TypeVar
@@ -9,8 +10,11 @@ from typing import Any, Callable, TypeVar
 from qgis.core import QgsApplication, QgsTask
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
-from ...core.errors import CancelledError
+from ...core.errors import CancelledError, RouteRiskError
 from ...core.progress import Listener
+from .log import log_failure
+
+_log = logging.getLogger(__name__)
 
 Result = TypeVar("Result")
 
@@ -63,9 +67,11 @@ class Job(QgsTask):
 
     def run(self) -> bool:
         work, self._work = self._work, None
+        _log.info("%s: started", self.description())
         try:
             self._result = in_python_thread(lambda: work and work(self._report))
         except Exception as error:
+            log_failure(_log, self.description(), error)
             self._error = error
         return self._error is None
 
@@ -135,4 +141,6 @@ class Latest(QObject):
             if error is None:
                 self._on_done(done.result())
             else:
+                if not isinstance(error, RouteRiskError):  # Half-typed input is refused at every key.
+                    log_failure(_log, "Background work", error)
                 self._on_error(error)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import logging
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, Callable, ClassVar
@@ -28,12 +29,14 @@ from ...core.resources import ICON
 from ...core.study.model import Study
 from ...core.text import tr
 from ..host.compat import ANY_SOURCE, LINE_SOURCE, POINT_SOURCE, POLYGON_SOURCE, make_field, wkb_type
+from ..host.log import log_failure
 from ..host.tasks import in_python_thread
 from ..layers.snapshots import PendingStudy, as_geometry
 from .declared import Given
 from .study_inputs import add_study_inputs, study_data
 
 Style = Callable[[QgsMapLayer], None]
+_log = logging.getLogger(__name__)
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -80,14 +83,15 @@ class Algorithm(QgsProcessingAlgorithm):
         self.declare()
 
     def prepareAlgorithm(self, parameters: Mapping[str, Any], context: QgsProcessingContext, _: Any) -> bool:  # noqa: N802
-        with _explained():
+        _log.info("%s: started", self.id())
+        with _reporting_failure(self.id()):
             self.prepare_from(Given(self, parameters, context))
         return True
 
     def processAlgorithm(  # noqa: N802
         self, parameters: Mapping[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
-        with _explained():
+        with _reporting_failure(self.id()):
             return self.process(Given(self, parameters, context), feedback or QgsProcessingFeedback())
 
     def in_core(self, work: Callable[[Listener], Any], feedback: QgsProcessingFeedback) -> Any:
@@ -181,10 +185,14 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
 
 
 @contextmanager
-def _explained() -> Iterator[None]:
+def _reporting_failure(algorithm_id: str) -> Iterator[None]:
+    """Log any error, and turn a cancellation or a refusal into a message that Processing shows without a traceback."""
     try:
         yield
-    except CancelledError:
-        raise QgsProcessingException(tr("Cancelled. Earlier results are unchanged.")) from None
-    except RouteRiskError as error:
-        raise QgsProcessingException(str(error)) from None
+    except Exception as error:
+        log_failure(_log, algorithm_id, error)
+        if isinstance(error, CancelledError):
+            raise QgsProcessingException(tr("Cancelled. Earlier results are unchanged.")) from None
+        if isinstance(error, RouteRiskError):
+            raise QgsProcessingException(str(error)) from None
+        raise
