@@ -40,7 +40,7 @@ class RouteRiskPlugin:
         _log.info("Loaded RouteRisk %s", version())
 
     def initProcessing(self) -> None:  # noqa: N802
-        if self.provider is None and not missing_packages():
+        if self.provider is None and not missing_packages(is_starting=True):
             from .ui.processing.provider import Provider
 
             self.provider = Provider()

@@ -23,13 +23,16 @@ LEAST_VERSIONS = {
 }
 
 
-def missing_packages() -> str:
-    """Empty if none is."""
+def missing_packages(is_starting: bool = False) -> str:
+    """A message that says which packages to install and how, or an empty one if none is missing.
+
+    While QGIS starts, shapely is tried only if something else has imported it already, to keep the start light.
+    """
     missing = {name: least for name, least in LEAST_VERSIONS.items() if not _is_installed(name, least)}
     wanted = " ".join(f'"{name}>={major}.{minor}"' for name, (major, minor) in missing.items())
     opening = tr("RouteRisk needs Python packages that this QGIS lacks, or has too old: {names}.")
     if not missing:
-        if not is_shapely_mixed():
+        if (is_starting and "shapely" not in sys.modules) or not is_shapely_mixed():
             return ""
         wanted, opening = '"shapely==2.0.*"', tr("This version of shapely clashes with QGIS's own GEOS library.")
     if "numpy" not in missing:

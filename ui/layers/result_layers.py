@@ -16,23 +16,12 @@ from ...core.screening.assessment import SCHEMAS
 from ...core.text import tr
 from ..documents.layouts.drawings import refresh_layouts
 from ..documents.layouts.scene import Scene
+from .layer_order import MAIN_LAYERS
 from .styles import RISK_RASTER
 from .styles.restyling import apply_style, give_our_style, is_restyled, style_of, update_classes
 
 LAYER_KEY = "routerisk/layer"
 _GROUP_KEY, _ID_KEY, _RELEASED_KEY, _SCOPE = "routerisk/group", "routerisk/id", "routerisk/released", "routerisk"
-# From the top down. Missing data is never left out of sight.
-MAIN_LAYERS = (
-    "stations",
-    "route",
-    "findings",
-    "separation_checks",
-    "risk_contours",
-    "developments",
-    "development_buffers",
-    "data_gaps",
-    "risk_zones",
-)
 
 
 def show_results(project: QgsProject, stored: StoredResults, progress: Progress = SILENT) -> dict[str, QgsMapLayer]:

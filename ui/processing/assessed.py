@@ -4,17 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from functools import partial
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from qgis.core import QgsProcessingFeedback, QgsProcessingOutputNumber, QgsProcessingOutputString
 
-from ...core.assess import assess
-from ...core.screening.assessment import SCHEMAS, Assessment
-from ...core.screening.findings import PASS
 from ...core.text import chainage, tr
-from ..layers.styles import style_layer
 from .base import StudyAlgorithm
 from .declared import Given
+
+if TYPE_CHECKING:
+    from ...core.screening.assessment import Assessment
 
 
 class Assessing(StudyAlgorithm):
@@ -24,12 +23,15 @@ class Assessing(StudyAlgorithm):
 
     def declare(self) -> None:
         for name, layer in self.LAYERS.items():
-            self.add_sink(name, SCHEMAS[layer])
+            self.add_sink(name, layer)
         self.addOutput(QgsProcessingOutputString("VERDICT", tr("Verdict of the whole screen: pass, review or fail")))
         for name, title in _figure_titles().items():
             self.addOutput(QgsProcessingOutputNumber(name, title))
 
     def process(self, given: Given, feedback: QgsProcessingFeedback) -> dict[str, Any]:
+        from ...core.assess import assess
+        from ..layers.styles import style_layer
+
         def work(study: Any, listener: Any) -> tuple[Assessment, str]:
             assessment = assess(study, listener)
             return assessment, assessment.results.route.crs.to_wkt()
@@ -44,6 +46,8 @@ class Assessing(StudyAlgorithm):
 
 def told(assessment: Assessment, feedback: QgsProcessingFeedback) -> dict[str, Any]:
     """Put the verdict, the warnings and what needs work in the log, and return the figures."""
+    from ...core.screening.findings import PASS
+
     summary = assessment.summary
     for warning in summary["warnings"]:
         feedback.pushWarning(warning)

@@ -6,7 +6,7 @@ import html
 import logging
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any, Callable, ClassVar
+from typing import TYPE_CHECKING, Any, Callable, ClassVar
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -23,7 +23,6 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from ...core.errors import CancelledError, OutputError, RouteRiskError
-from ...core.geodata.tables import Schema, Table
 from ...core.progress import Listener, Progress
 from ...core.resources import ICON
 from ...core.study.model import Study
@@ -31,9 +30,12 @@ from ...core.text import tr
 from ..host.compat import ANY_SOURCE, LINE_SOURCE, POINT_SOURCE, POLYGON_SOURCE, make_field, wkb_type
 from ..host.log import log_failure
 from ..host.tasks import in_python_thread
-from ..layers.snapshots import PendingStudy, as_geometry
 from .declared import Given
+from .output_layers import OUTPUT_LAYERS
 from .study_inputs import add_study_inputs, study_data
+
+if TYPE_CHECKING:
+    from ...core.geodata.tables import Table
 
 Style = Callable[[QgsMapLayer], None]
 _log = logging.getLogger(__name__)
@@ -97,15 +99,19 @@ class Algorithm(QgsProcessingAlgorithm):
     def in_core(self, work: Callable[[Listener], Any], feedback: QgsProcessingFeedback) -> Any:
         return in_python_thread(lambda: work(listener_of(feedback)))
 
-    def add_sink(self, name: str, schema: Schema, is_optional: bool = False) -> None:
+    def add_sink(self, name: str, layer: str, is_optional: bool = False) -> None:
+        """Declare an output for the layer of that name in OUTPUT_LAYERS."""
+        described = OUTPUT_LAYERS[layer]
         kinds = {"Point": POINT_SOURCE, "LineString": LINE_SOURCE, "Polygon": POLYGON_SOURCE}
-        kind = kinds.get((schema.geometry or "").removeprefix("Multi"), ANY_SOURCE)
-        sink = QgsProcessingParameterFeatureSink(name, tr(schema.title), kind, None, is_optional, not is_optional)
-        sink.setHelp(tr(schema.help))
+        kind = kinds.get(described.geometry.removeprefix("Multi"), ANY_SOURCE)
+        sink = QgsProcessingParameterFeatureSink(name, tr(described.title), kind, None, is_optional, not is_optional)
+        sink.setHelp(tr(described.help))
         self.addParameter(sink)
 
     def fill_sink(self, given: Given, name: str, table: Table, crs_wkt: str, style: Style) -> str | None:
         """Returns the output's id, or None if an optional one was not asked for."""
+        from ..layers.snapshots import as_geometry
+
         fields = QgsFields()
         for column, (kind, _) in table.schema.columns.items():
             fields.append(make_field(column, kind))
@@ -137,7 +143,12 @@ class StudyAlgorithm(Algorithm):
         self.declare()
 
     def prepare_from(self, given: Given) -> None:
-        data = self.changed(study_data(given), given)
+        self.hold_study(self.changed(study_data(given), given), given)
+
+    def hold_study(self, data: dict[str, Any], given: Given) -> None:
+        """Check a study's data and copy the state of its layers, for `on_study`. Call it on the main thread."""
+        from ..layers.snapshots import PendingStudy
+
         self._pending = PendingStudy(data, lambda found, _: found, given.context.transformContext())
 
     def on_study(self, work: Callable[[Study, Listener], Any], feedback: QgsProcessingFeedback) -> Any:

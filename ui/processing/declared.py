@@ -20,7 +20,6 @@ from ...core.study.parameters import Parameter
 from ...core.text import tr
 from ..documents.words import as_text, from_text, help_of
 from ..host.compat import enum
-from ..layers.snapshots import QGIS_LAYER, FeatureCopy
 
 _ADVANCED = enum("Qgis.ProcessingParameterFlag.Advanced", "QgsProcessingParameterDefinition.Flag.FlagAdvanced")
 _NO_CHECK = enum("Qgis.InvalidGeometryCheck.NoCheck", "QgsFeatureRequest.InvalidGeometryCheck.GeometryNoCheck")
@@ -88,6 +87,8 @@ class Given:
 
     def entry(self, name: str, **settings: Any) -> dict[str, Any] | None:
         """A feature source as a layer's entry in a study's data."""
+        from ..layers.snapshots import QGIS_LAYER, FeatureCopy
+
         if not self.has(name):
             return None
         # Processing would stop at an invalid polygon, or skip it with its people. The core repairs it.

@@ -22,8 +22,6 @@ from ...core.study.pipe_fields import units_of
 from ...core.study.stations import StationLayer
 from ...core.text import tr
 from ..host.compat import LINE_SOURCE, POINT_SOURCE, POLYGON_SOURCE
-from ..layers.snapshots import QGIS_LAYER
-from ..layers.study_data import data_of
 from .declared import Given, add, add_declared, add_field, add_source
 
 _PIPE = parameters_of(Pipe)
@@ -84,6 +82,9 @@ def add_study_inputs(algorithm: QgsProcessingAlgorithm) -> None:
 
 def study_data(given: Given) -> dict[str, Any]:
     """The study file's data, with each input that is given in place of its own. Raises InputError."""
+    from ..layers.snapshots import QGIS_LAYER
+    from ..layers.study_data import data_of
+
     file = given.text("STUDY")
     data = data_of(Path(file)) if file else {}
     if not given.has("ROUTE") and "route" not in data:

@@ -8,12 +8,8 @@ from typing import Any
 from qgis.core import QgsProcessingFeedback, QgsProcessingOutputNumber
 
 from ....core.progress import Listener
-from ....core.screening.audit import Audit, audit_study
-from ....core.screening.rules.missing_data import DATA_GAPS, gaps_table
 from ....core.study.model import Study
 from ....core.text import tr
-from ...documents.data_read import audit_lines
-from ...layers.styles import style_layer
 from ..base import StudyAlgorithm
 from ..declared import Given
 
@@ -31,10 +27,15 @@ class Check(StudyAlgorithm):
         )
 
     def declare(self) -> None:
-        self.add_sink("OUTPUT", DATA_GAPS)
+        self.add_sink("OUTPUT", "data_gaps")
         self.addOutput(QgsProcessingOutputNumber("DOUBTS", tr("Number of doubts within reach")))
 
     def process(self, given: Given, feedback: QgsProcessingFeedback) -> dict[str, Any]:
+        from ....core.screening.audit import Audit, audit_study
+        from ....core.screening.rules.missing_data import DATA_GAPS, gaps_table
+        from ...documents.data_read import audit_lines
+        from ...layers.styles import style_layer
+
         def work(study: Study, listener: Listener) -> tuple[Audit, str]:
             audit = audit_study(study, listener)
             return audit, audit.route.crs.to_wkt()

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from qgis.core import (
     QgsProcessingFeedback,
@@ -15,25 +15,17 @@ from qgis.core import (
     QgsProcessingParameterRasterDestination,
 )
 
-from ....core.design import store
-from ....core.design.advice import Advice
-from ....core.design.compare import OPTIONS, compare
-from ....core.design.mitigate.benefit import BENEFITS
-from ....core.design.mitigate.proposal import MEASURES, mitigate
-from ....core.design.reroute.alternatives import ROUTES, reroute
-from ....core.design.sensitivity import STRETCHES, sensitivity
-from ....core.design.variants import SECTIONS
-from ....core.geodata.tables import Schema
 from ....core.progress import Listener
 from ....core.study.design import Bounds, CostlyLayer, Mitigating, NoGoLayer, Rerouting, Valuing
 from ....core.study.model import Study
 from ....core.study.parameters import Parameter, parameters_of
 from ....core.text import tr
-from ...documents.design import tables
 from ...host.compat import LINE_SOURCE, POINT_SOURCE, POLYGON_SOURCE
-from ...layers.styles.design import style_design_layer, style_surface
 from ..base import StudyAlgorithm, style_when_loaded
 from ..declared import Given, add, add_declared, add_field, add_source
+
+if TYPE_CHECKING:
+    from ....core.design.advice import Advice
 
 _CLEARANCE, _FACTOR = parameters_of(NoGoLayer)["clearance_m"], parameters_of(CostlyLayer)["factor"]
 _ON_OFFER = {
@@ -57,7 +49,7 @@ class Designing(StudyAlgorithm):
 
     SETTINGS: ClassVar[Mapping[str, type]] = {}
     IN_FRONT: ClassVar[tuple[str, ...]] = ()
-    LAYERS: ClassVar[Mapping[str, Schema]]
+    LAYERS: ClassVar[Mapping[str, str]]
 
     def advise(self, study: Study, listener: Listener) -> Advice:
         raise NotImplementedError
@@ -74,8 +66,8 @@ class Designing(StudyAlgorithm):
         for record in self.SETTINGS.values():
             for key, parameter in _plain(record).items():
                 add_declared(self, key.upper(), parameter, advanced=key not in self.IN_FRONT)
-        for number, (name, schema) in enumerate(self.LAYERS.items()):
-            self.add_sink(name, schema, is_optional=number > 0)
+        for number, (name, layer) in enumerate(self.LAYERS.items()):
+            self.add_sink(name, layer, is_optional=number > 0)
         self._add_folder("RESULTS", tr("This study's results folder, to add a page to its report"))
         self.addOutput(QgsProcessingOutputString("HEADLINE", tr("What was found")))
 
@@ -93,6 +85,10 @@ class Designing(StudyAlgorithm):
         return {**data, "design": {**design, **{key: {**design.get(key, {}), **new} for key, new in changes.items()}}}
 
     def process(self, given: Given, feedback: QgsProcessingFeedback) -> dict[str, Any]:
+        from ....core.design import store
+        from ...documents.design import tables
+        from ...layers.styles.design import style_design_layer
+
         folder = self._path(given, "RESULTS")
 
         def work(study: Study, listener: Listener) -> tuple[Advice, str]:
@@ -109,15 +105,15 @@ class Designing(StudyAlgorithm):
                 feedback.pushInfo("{}: {} ({})".format(*row))
         feedback.pushInfo(advice.summary["headline"])
         outputs = {"HEADLINE": advice.summary["headline"], "RESULTS": folder and str(folder)}
-        for name, schema in self.LAYERS.items():
-            style = partial(style_design_layer, name=schema.name)
-            outputs[name] = self.fill_sink(given, name, advice.table(schema.name), crs, style)
+        for name, layer in self.LAYERS.items():
+            style = partial(style_design_layer, name=layer)
+            outputs[name] = self.fill_sink(given, name, advice.table(layer), crs, style)
         return outputs
 
 
 class Compare(Designing):
     ID = "compare"
-    LAYERS: ClassVar = {"OPTIONS": OPTIONS}
+    LAYERS: ClassVar = {"OPTIONS": "options"}
 
     def title(self) -> str:
         return tr("Compare route options")
@@ -135,6 +131,8 @@ class Compare(Designing):
         return {"name_field": given.text("NAME_FIELD")}
 
     def advise(self, study: Study, listener: Listener) -> Advice:
+        from ....core.design.compare import compare
+
         return compare(study, listener)
 
 
@@ -142,7 +140,7 @@ class Reroute(Designing):
     ID = "reroute"
     SETTINGS: ClassVar = {"reroute": Rerouting}
     IN_FRONT = ("from_m", "to_m", "extra_length")
-    LAYERS: ClassVar = {"ROUTES": ROUTES, "SECTIONS": SECTIONS}
+    LAYERS: ClassVar = {"ROUTES": "routes", "SECTIONS": "sections"}
 
     def title(self) -> str:
         return tr("Find lower-risk routes")
@@ -174,6 +172,9 @@ class Reroute(Designing):
         return {"no_go": no_go and [no_go], "costly": costly and [costly], "via": given.entry("VIA")}
 
     def advise(self, study: Study, listener: Listener) -> Advice:
+        from ....core.design import store
+        from ....core.design.reroute.alternatives import reroute
+
         if self._surface is not None:
             store.check_file(study, self._surface, ".tif")
         advice = reroute(study, listener)
@@ -182,6 +183,8 @@ class Reroute(Designing):
         return advice
 
     def process(self, given: Given, feedback: QgsProcessingFeedback) -> dict[str, Any]:
+        from ...layers.styles.design import style_surface
+
         path = self.parameterAsOutputLayer(given.parameters, "SURFACE", given.context) if given.has("SURFACE") else ""
         self._surface = Path(path) if path else None
         outputs = super().process(given, feedback)
@@ -193,7 +196,7 @@ class Mitigate(Designing):
     ID = "mitigate"
     SETTINGS: ClassVar = {"mitigate": Mitigating, "benefit": Valuing}
     IN_FRONT = ("goal", "casualty_value", "disproportion")
-    LAYERS: ClassVar = {"MEASURES": MEASURES, "BENEFITS": BENEFITS, "SECTIONS": SECTIONS}
+    LAYERS: ClassVar = {"MEASURES": "measures", "BENEFITS": "cost_benefit", "SECTIONS": "sections"}
 
     def title(self) -> str:
         return tr("Mitigate, with cost and benefit")
@@ -221,6 +224,9 @@ class Mitigate(Designing):
         return {"measures": measures + ([{"slab": True}] if offered.get("slabs") else [])}
 
     def advise(self, study: Study, listener: Listener) -> Advice:
+        from ....core.design import store
+        from ....core.design.mitigate.proposal import mitigate
+
         if self._folder is not None:
             store.check_mitigated_folder(study, self._folder, self._study_file)
         advice = mitigate(study, listener)
@@ -244,7 +250,7 @@ class Sensitivity(Designing):
     ID = "sensitivity"
     SETTINGS: ClassVar = {"sensitivity": Bounds}
     IN_FRONT = tuple(parameters_of(Bounds))
-    LAYERS: ClassVar = {"STRETCHES": STRETCHES}
+    LAYERS: ClassVar = {"STRETCHES": "sensitivity"}
 
     def title(self) -> str:
         return tr("Test how firm the verdicts are")
@@ -256,11 +262,16 @@ class Sensitivity(Designing):
         )
 
     def advise(self, study: Study, listener: Listener) -> Advice:
+        from ....core.design.sensitivity import sensitivity
+        from ...documents.design import tables
+
         advice = sensitivity(study, listener)
         self._flips = tables.flips(advice.summary).rows
         return advice
 
     def process(self, given: Given, feedback: QgsProcessingFeedback) -> dict[str, Any]:
+        from ...documents.design import tables
+
         outputs = super().process(given, feedback)
         for row in self._flips:
             feedback.pushInfo("{}: {}. {}".format(*map(tables.cell_text, row)))

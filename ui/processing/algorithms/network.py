@@ -16,21 +16,13 @@ from qgis.core import (
     QgsProcessingParameterFolderDestination,
 )
 
-from ....core.geodata.tables import Schema
-from ....core.network import store, tables
-from ....core.network.analysis import Analysis, Question, analyse
-from ....core.network.pressures import with_solved_pressures
 from ....core.progress import Listener
 from ....core.study.model import Study
 from ....core.study.network import Network, PointLayer
 from ....core.study.parameters import Parameter, parameters_of
 from ....core.study.pipe import Pipe
 from ....core.text import tr
-from ...documents import network_tables
 from ...host.compat import LINE_SOURCE, POINT_SOURCE, POLYGON_SOURCE
-from ...layers.snapshots import PendingStudy
-from ...layers.study_data import data_of
-from ...layers.styles.network import style_network_layer
 from ..base import StudyAlgorithm
 from ..declared import Given, add, add_declared, add_field, add_source
 from .screen import Screen
@@ -92,12 +84,12 @@ def _with_network(data: dict[str, Any], given: Given, **more: Any) -> dict[str, 
 class SolveNetwork(StudyAlgorithm):
     ID = "network"
     RANKS: ClassVar = False
-    LAYERS: ClassVar[Mapping[str, Schema]] = {
-        "FLOWS": tables.PIPES,
-        "DEMANDS": tables.DEMANDS,
-        "SUPPLIES": tables.POINTS,
-        "REGIONS_OUT": tables.REGIONS,
-        "LOOSE_ENDS": tables.LOOSE_ENDS,
+    LAYERS: ClassVar[Mapping[str, str]] = {
+        "FLOWS": "network_pipes",
+        "DEMANDS": "network_demands",
+        "SUPPLIES": "network_points",
+        "REGIONS_OUT": "network_regions",
+        "LOOSE_ENDS": "network_loose_ends",
     }
 
     def title(self) -> str:
@@ -124,22 +116,29 @@ class SolveNetwork(StudyAlgorithm):
             add_declared(self, key.upper(), parameter, advanced=self.RANKS)
         study = QgsProcessingParameterFile("STUDY", tr("Study file"), extension="json", optional=True)
         add(self, study, help=tr("It gives everything that is left out here."))
-        for number, (name, schema) in enumerate(self.LAYERS.items()):
-            self.add_sink(name, schema, is_optional=number > 1)
+        for number, (name, layer) in enumerate(self.LAYERS.items()):
+            self.add_sink(name, layer, is_optional=number > 1)
         title = tr("A results folder, to add a page to its report")
         add(self, QgsProcessingParameterFolderDestination("RESULTS", title, optional=True, createByDefault=False))
         self.addOutput(QgsProcessingOutputString("HEADLINE", tr("What was found")))
         self.addOutput(QgsProcessingOutputNumber("UNSERVED", tr("Demand that is not met, in the unit of flow")))
 
     def prepare_from(self, given: Given) -> None:
+        from ...layers.study_data import data_of
+
         data = data_of(Path(given.text("STUDY") or "")) if given.has("STUDY") else {}
         values = {**data.get("network", {}).get("pipe", {}), **given.all_declared(_FLOWING)}
         data = _with_network(data, given, pipe=values, regions=given.entry("REGIONS"))
         if self.RANKS and given.has("BUILDINGS"):
             data["population"] = [given.entry("BUILDINGS", people_field=given.text("BUILDINGS_PEOPLE"))]
-        self._pending = PendingStudy(data, lambda found, _: found, given.context.transformContext())
+        self.hold_study(data, given)
 
     def process(self, given: Given, feedback: QgsProcessingFeedback) -> dict[str, Any]:
+        from ....core.network import store
+        from ....core.network.analysis import Analysis, Question, analyse
+        from ...documents import network_tables
+        from ...layers.styles.network import style_network_layer
+
         typed = ((given.text(key.upper()) or "").split(";") for key in _CHANGES)
         cut, switch_on, switch_fuel = ([name.strip() for name in names if name.strip()] for names in typed)
         folder = (
@@ -163,16 +162,16 @@ class SolveNetwork(StudyAlgorithm):
         for row in remedies.rows:
             feedback.pushInfo("; ".join(f"{title}: {cell}" for title, cell in zip(remedies.header, row)))
         outputs = {"HEADLINE": summary["headline"], "UNSERVED": summary["unserved"], "RESULTS": folder}
-        for name, schema in self.LAYERS.items():
-            style = partial(style_network_layer, name=schema.name)
-            outputs[name] = self.fill_sink(given, name, analysis.tables[schema.name], analysis.crs, style)
+        for name, layer in self.LAYERS.items():
+            style = partial(style_network_layer, name=layer)
+            outputs[name] = self.fill_sink(given, name, analysis.tables[layer], analysis.crs, style)
         return outputs
 
 
 class RankPipes(SolveNetwork):
     ID = "rankpipes"
     RANKS: ClassVar = True
-    LAYERS: ClassVar = {"RANKING": tables.RANKING}
+    LAYERS: ClassVar = {"RANKING": "network_ranking"}
 
     def title(self) -> str:
         return tr("Rank a gas network's pipes")
@@ -205,6 +204,8 @@ class ScreenSolved(Screen):
         return _with_network(data, given)
 
     def on_study(self, work: Callable[[Study, Listener], Any], feedback: QgsProcessingFeedback) -> Any:
+        from ....core.network.pressures import with_solved_pressures
+
         notes: list[str] = []
 
         def solve_and_work(study: Study, listener: Listener) -> Any:

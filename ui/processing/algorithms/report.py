@@ -8,12 +8,9 @@ from typing import Any
 from qgis.core import QgsProcessingFeedback, QgsProcessingParameterFile, QgsProcessingParameterFileDestination
 
 from ....core.export.drawing import Drawing
-from ....core.export.folder import replacing_file
-from ....core.export.stored import StoredResults
 from ....core.progress import Progress
 from ....core.study.parameters import Place, parameters_of, read_record
 from ....core.text import tr
-from ...documents.production import own_scene
 from ...host.compat import enum
 from ..base import Algorithm, listener_of
 from ..declared import Given, add, add_declared
@@ -47,7 +44,10 @@ class Report(Algorithm):
         self.addParameter(QgsProcessingParameterFileDestination("OUTPUT", tr("Report"), "PDF (*.pdf)"))
 
     def process(self, given: Given, feedback: QgsProcessingFeedback) -> dict[str, Any]:
-        from ...documents.report.pdf import write_report  # It brings in matplotlib, which would slow QGIS's start.
+        from ....core.export.folder import replacing_file
+        from ....core.export.stored import StoredResults
+        from ...documents.production import own_scene
+        from ...documents.report.pdf import write_report
 
         stored = StoredResults.open(Path(self.parameterAsFile(given.parameters, "RESULTS", given.context)))
         drawing = read_record(Drawing, given.all_declared(_TITLE_BLOCK), Place())

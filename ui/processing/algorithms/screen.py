@@ -16,19 +16,15 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QCoreApplication, QThread
 
-from ....core.assess import assess
 from ....core.errors import RouteRiskError
-from ....core.export.results import GEOPACKAGE, RASTER, check_folder, write_results
 from ....core.progress import Listener
-from ....core.screening.assessment import SCHEMAS, Assessment
 from ....core.study.model import Study
 from ....core.text import tr
-from ...documents.production import add_project
-from ...layers.result_layers import MAIN_LAYERS
-from ...layers.styles import style_layer
+from ...layers.layer_order import MAIN_LAYERS
 from ..assessed import Assessing, told
 from ..base import style_when_loaded
 from ..declared import Given
+from ..output_layers import OUTPUT_LAYERS
 
 _OUTPUTS = {f"{name.upper()}_LAYER": name for name in MAIN_LAYERS}
 
@@ -52,11 +48,16 @@ class Screen(Assessing):
         self.addParameter(QgsProcessingParameterBoolean("LOAD", tr("Put the main layers on the map"), True))
         self.addParameter(QgsProcessingParameterFolderDestination("OUTPUT", tr("Results folder")))
         for output, name in _OUTPUTS.items():
-            self.addOutput(QgsProcessingOutputVectorLayer(output, tr(SCHEMAS[name].title)))
+            self.addOutput(QgsProcessingOutputVectorLayer(output, tr(OUTPUT_LAYERS[name].title)))
         self.addOutput(QgsProcessingOutputRasterLayer("RISK_RASTER", tr("Individual risk")))
         super().declare()
 
     def process(self, given: Given, feedback: QgsProcessingFeedback) -> dict[str, Any]:
+        from ....core.assess import assess
+        from ....core.export.results import GEOPACKAGE, RASTER, check_folder, write_results
+        from ....core.screening.assessment import Assessment
+        from ...layers.styles import style_layer
+
         parameters, context = given.parameters, given.context
         folder = Path(self.parameterAsFileOutput(parameters, "OUTPUT", context))
         shapefiles, load = (self.parameterAsBoolean(parameters, name, context) for name in ("SHAPEFILES", "LOAD"))
@@ -72,7 +73,7 @@ class Screen(Assessing):
         for output, name in _OUTPUTS.items():
             outputs[output] = source = f"{folder / GEOPACKAGE}|layername={name}"
             if load and context.project() is not None and assessment.tables[name].rows:
-                details = QgsProcessingContext.LayerDetails(tr(SCHEMAS[name].title), context.project(), output)
+                details = QgsProcessingContext.LayerDetails(tr(OUTPUT_LAYERS[name].title), context.project(), output)
                 details.forceName = True
                 details.layerSortKey = -MAIN_LAYERS.index(name)
                 context.addLayerToLoadOnCompletion(source, details)
@@ -82,6 +83,8 @@ class Screen(Assessing):
 
     def postProcessAlgorithm(self, _: QgsProcessingContext, feedback: QgsProcessingFeedback) -> dict[str, Any]:  # noqa: N802
         """The project file needs the main thread, which a model does not always give."""
+        from ...documents.production import add_project
+
         if QThread.currentThread() == QCoreApplication.instance().thread():
             folder = Path(self._outputs["OUTPUT"])
             try:

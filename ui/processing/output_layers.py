@@ -1,0 +1,82 @@
+"""What Processing must know of each output layer when the provider is registered.
+
+It repeats part of the core's schemas, whose modules load scipy and pyogrio. A test keeps the two the same.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+
+class OutputLayer(NamedTuple):
+    """The title, geometry type and help of a schema, untranslated."""
+
+    title: str
+    geometry: str
+    help: str
+
+
+# By the schema's name.
+OUTPUT_LAYERS = {
+    "stations": OutputLayer("Stations", "Point", "Each point source, with its own individual and societal risk."),
+    "route": OutputLayer("Route", "LineString", "Sections of the same pipe, with the data that were used."),
+    "findings": OutputLayer("Findings", "MultiLineString", "One row for each check, stretch and cause."),
+    "separation_checks": OutputLayer(
+        "Separation checks",
+        "LineString",
+        "The shortest line across each gap that caused a merge, and across each near miss.",
+    ),
+    "risk_contours": OutputLayer("Risk contours", "MultiLineString", "Lines of equal individual risk."),
+    "developments": OutputLayer("Developments", "MultiPolygon", "Type 1 to 3 areas, after amalgamation."),
+    "development_buffers": OutputLayer(
+        "Separation buffers", "MultiPolygon", "Each development, grown by its separation distance."
+    ),
+    "data_gaps": OutputLayer(
+        "Missing or doubtful data",
+        "MultiPolygon",
+        "Ground and features within the hazard's reach where the data are absent or doubtful.",
+    ),
+    "risk_zones": OutputLayer("Risk zones", "MultiPolygon", "The bands between contours. They do not overlap."),
+    "societal_risk": OutputLayer(
+        "Societal risk along the route", "MultiLineString", "The kilometre centred on each piece of route."
+    ),
+    "contributors": OutputLayer(
+        "Who bears the risk", "Point", "The buildings, sites and areas that bear nearly all of the expected casualties."
+    ),
+    "options": OutputLayer("Route options", "MultiLineString", "Each option, assessed alone."),
+    "routes": OutputLayer(
+        "Alternative routes",
+        "LineString",
+        "Alternatives between the same two ends, lowest risk first. Each is assessed in full.",
+    ),
+    "sections": OutputLayer(
+        "Sections of each route", "LineString", "Every route in full, with its pipe data, ready to be a study's route."
+    ),
+    "measures": OutputLayer(
+        "Proposed measures", "MultiLineString", "Each stretch of each measure. A wall, cover and slabs may overlap."
+    ),
+    "cost_benefit": OutputLayer(
+        "Cost and benefit",
+        "MultiLineString",
+        "Each measure alone, laid all along each place that the plan protects, or else along the worst kilometre.",
+    ),
+    "sensitivity": OutputLayer(
+        "How firm the findings are", "MultiLineString", "Each stretch that needs work in any case within the bounds."
+    ),
+    "network_pipes": OutputLayer(
+        "Pipe pressures and flows", "LineString", "Each pipe between two junctions, drawn in the direction of its flow."
+    ),
+    "network_demands": OutputLayer("Demand unserved", "Point", "Each demand, and the share of it that is not met."),
+    "network_points": OutputLayer("Supplies and compressors", "Point", "Supplies, storage, terminals and compressors."),
+    "network_regions": OutputLayer(
+        "Regions unserved",
+        "MultiPolygon",
+        "The demands summed by region. One that is not drawn is outlined round its demands.",
+    ),
+    "network_loose_ends": OutputLayer("Loose ends", "Point", "Pipe ends that join nothing."),
+    "network_ranking": OutputLayer(
+        "Supply cut by each pipe's loss",
+        "LineString",
+        "Pipes ranked by the demand that their loss would leave unserved, beside their risk to people.",
+    ),
+}
