@@ -1,4 +1,4 @@
-"""What QGIS loads. It imports nothing heavy until asked, so that it loads even where a package is missing."""
+"""The plugin that QGIS loads. It imports nothing heavy until asked, so it starts fast, and with a package missing."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""`compare`, `reroute`, `mitigate` and `sensitivity`."""
+"""The design tools' commands: `compare`, `reroute`, `mitigate` and `sensitivity`."""
 
 from __future__ import annotations
 
@@ -121,7 +121,7 @@ def _finish(advice: Advice, options: argparse.Namespace, *shown: Table) -> None:
 
 
 def print_table(table: Table) -> None:
-    """The last column wraps."""
+    """Print a table in aligned columns. The last column wraps."""
     rows = [[tables.cell_text(cell) for cell in row] for row in (table.header, *table.rows)]
     widths = [max(len(row[column]) for row in rows) + 2 for column in range(len(table.header) - 1)]
     for *cells, last in rows:

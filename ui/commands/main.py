@@ -70,13 +70,13 @@ def _printing_log(arguments: Sequence[str] | None) -> Iterator[None]:
 
 
 def _drop_output() -> None:
-    """Or Python would try to flush it again as it exits."""
+    """Send stdout to the null device, or Python would try to flush it again as it exits."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 @contextmanager
 def _stopping_cleanly() -> Iterator[None]:
-    """A request to terminate is taken as Ctrl+C, so that half-written files are cleared away."""
+    """Take a request to terminate as Ctrl+C, so that half-written files are cleared away."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return

@@ -1,4 +1,4 @@
-"""`network` and `network-sample`."""
+"""The gas network's commands: `network` and `network-sample`."""
 
 from __future__ import annotations
 

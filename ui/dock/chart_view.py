@@ -17,7 +17,10 @@ _DPI = 96
 
 
 class ChartView(QWidget):
-    """`plot(draw)` takes a function that draws on an Axes. `pointed` gives the x under the mouse, or None."""
+    """A widget that shows one chart.
+
+    `plot(draw)` takes a function that draws on an Axes. `pointed` gives the x under the mouse, or None.
+    """
 
     pointed = pyqtSignal(object)
     picked = pyqtSignal(float)

@@ -1,4 +1,4 @@
-"""Data: what was read from each layer and the doubts about it, before any run."""
+"""The Data tab: what was read from each layer and the doubts about it, before any run."""
 
 from __future__ import annotations
 
@@ -26,7 +26,10 @@ _MARGIN_M = 300.0
 
 
 class DataPanel(QWidget):
-    """It reads the layers when it is shown, if they have changed since it last did."""
+    """Lists what was read from each layer, and the doubts about it.
+
+    It reads the layers when it is shown, if they have changed since it last did.
+    """
 
     def __init__(self, workspace: Workspace, freshness: Freshness) -> None:
         super().__init__()
@@ -53,7 +56,7 @@ class DataPanel(QWidget):
         self._show_state()
 
     def read(self) -> None:
-        """Raises InputError."""
+        """Audit the study's layers in the background, and show what was found. Raises InputError."""
         pending, changes = self._workspace.screened(), self._freshness.changes
 
         def work(listener: Listener) -> tuple[Audit, str]:

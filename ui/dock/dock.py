@@ -34,6 +34,8 @@ _MESSAGE_S = 8
 
 
 class Dock(QgsDockWidget):
+    """The plugin's window. It owns the workspace and the panels, and shows the progress of the running job."""
+
     def __init__(self, iface: Any) -> None:
         super().__init__("RouteRisk", iface.mainWindow())
         self.setObjectName("RouteRiskDock")

@@ -15,10 +15,11 @@ _GRAB_PIXELS = 12
 
 
 class DragTool(QgsMapTool):
-    """Press on a vertex to move it, or on the line to add one. Lines that share the vertex stay joined.
+    """A map tool for reshaping the route.
 
-    The move goes into the layer's edit buffer when the button is let go, as one step that can be undone.
-    `dragged` gives the moved geometries by feature id, and nothing once the drag is over.
+    Press on a vertex to move it, or on the line to add one. Lines that share the vertex stay joined. The move goes into
+    the layer's edit buffer when the button is let go, as one step that can be undone. `dragged` gives the moved
+    geometries by feature id, and nothing once the drag is over.
     """
 
     dragged = pyqtSignal(object)

@@ -21,7 +21,7 @@ _SORT, _INDEX = Qt.ItemDataRole.UserRole + 1, Qt.ItemDataRole.UserRole + 2
 
 
 class FindingsView(QWidget):
-    """`chosen` gives a finding's place in the list that was shown, or -1."""
+    """A list of findings with filters. `chosen` gives a finding's place in the list that was shown, or -1."""
 
     chosen = pyqtSignal(int)
 

@@ -32,7 +32,10 @@ _VECTOR_SIGNALS = (
 
 
 def digest_of(study: Study) -> str:
-    """Changes with any feature, attribute, CRS or input file. Feature ids are left out: saving edits renumbers them."""
+    """A hash of a study's inputs, which changes with any feature, attribute, CRS or input file.
+
+    Feature ids are left out, since saving edits renumbers them.
+    """
     digest = hashlib.sha256()
     for _, layer in study.layers():
         if layer.snapshot is not None:
@@ -47,7 +50,10 @@ def digest_of(study: Study) -> str:
 
 
 class Freshness(QObject):
-    """A change marks the results stale at once. Only a look at every input, in the background, clears the mark."""
+    """Tracks whether the results still match the inputs.
+
+    A change marks the results stale at once. Only a look at every input, in the background, clears the mark.
+    """
 
     touched = pyqtSignal()
 
@@ -127,7 +133,10 @@ class Freshness(QObject):
 
 
 class Watcher(QObject):
-    """Qt drops its connections when it or the layer goes. Disconnecting from a layer that is gone would crash."""
+    """Signals any change to one layer.
+
+    Qt drops its connections when it or the layer goes. Disconnecting from a layer that is gone would crash.
+    """
 
     changed = pyqtSignal(str)
 
@@ -143,7 +152,7 @@ class Watcher(QObject):
 
 
 def _hashed(data: Mapping[str, Any]) -> str:
-    """As parsed numbers, so that 75 and 75.0 are the same."""
+    """A hash of a study's data, in which 75 and 75.0 are the same."""
     plain = json.loads(json.dumps(data), parse_int=float)
     return hashlib.sha256(json.dumps(plain, sort_keys=True).encode()).hexdigest()
 

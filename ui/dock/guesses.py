@@ -97,7 +97,10 @@ def guess_layers(
 
 
 def guess_settings(record: type, layer: QgsMapLayer) -> tuple[dict[str, Any], str]:
-    """A raster's unit is never guessed, since a density read as counts gives no sign of being wrong."""
+    """Guess a layer's fields and other settings, and say in words what was guessed.
+
+    A raster's unit is never guessed, since a density read as counts gives no sign of being wrong.
+    """
     if record is PopulationLayer and isinstance(layer, QgsRasterLayer):
         return {"kind": "raster"}, ""
     if record is RouteLayer:
@@ -121,7 +124,7 @@ def guess_settings(record: type, layer: QgsMapLayer) -> tuple[dict[str, Any], st
 
 
 def guess_units(layer: QgsMapLayer | None, fields: Mapping[str, PipeField]) -> dict[str, str]:
-    """As a run would guess them, from the layer's first features."""
+    """Guess the units of the route's fields as a run would, from the layer's first features."""
     if not isinstance(layer, QgsVectorLayer):
         return {}
     known = {key: field for key, field in fields.items() if layer.fields().lookupField(field_name(field)) >= 0}
@@ -139,7 +142,10 @@ def suggested_filters(layer: QgsVectorLayer) -> list[str]:
 
 
 def _named_for(key: str, fitting: Sequence[QgsMapLayer]) -> list[QgsMapLayer]:
-    """The layers that a role's name suits; for the route, else the only other line; for people, also any census."""
+    """The layers whose names suit a role.
+
+    With no such name, the route is the only line layer that is left. For people, any census counts too.
+    """
 
     def is_called(layer: QgsMapLayer, pattern: str) -> bool:
         # QGIS puts the file's name before the layer's, and the file's would suit them all.

@@ -1,4 +1,4 @@
-"""Live screening: the buffers entered and the verdict follow the route as it is edited."""
+"""The Live tab: the buffers entered and the verdict follow the route as it is edited."""
 
 from __future__ import annotations
 
@@ -31,6 +31,8 @@ _REST_MS = 400
 
 
 class LivePanel(QWidget):
+    """Screens the route again in the background each time it is moved."""
+
     def __init__(self, workspace: Workspace, freshness: Freshness) -> None:
         super().__init__()
         self._workspace, self._freshness, self._canvas = workspace, freshness, workspace.iface.mapCanvas()
@@ -115,7 +117,7 @@ class LivePanel(QWidget):
         self.tool.deleteLater()
 
     def _inputs(self) -> tuple[Any, int]:
-        """What the prepared screen rests on: all but the route's own features."""
+        """The state of the inputs that the prepared screen depends on: all but the route's own features."""
         workspace = self._workspace
         route = workspace.layer(workspace.data.get("route"))
         return workspace.screened_data(), self._freshness.changes - self._freshness.by_layer[route and route.id()]

@@ -1,4 +1,4 @@
-"""Passing marks on the map, for shapes in the results' CRS."""
+"""Temporary marks on the map, and zooming, for shapes in the results' CRS."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ class Mark:
         self.band: QgsRubberBand | None = None
 
     def show(self, shapes: Iterable[shapely.Geometry], crs: QgsCoordinateReferenceSystem) -> None:
-        """The shapes must be all points, all lines or all polygons."""
+        """Draw some shapes, which must be all points, all lines or all polygons."""
         geometries = [as_geometry(shape) for shape in shapes if not shape.is_empty]
         if not geometries:
             self.clear()
@@ -52,7 +52,7 @@ class Mark:
 
 
 def qgis_crs(crs: Any) -> QgsCoordinateReferenceSystem:
-    """From a pyproj CRS, a code or WKT."""
+    """A QGIS CRS from a pyproj CRS, a code or WKT."""
     return QgsCoordinateReferenceSystem(crs if isinstance(crs, str) else crs.to_wkt())
 
 

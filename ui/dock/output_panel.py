@@ -34,6 +34,8 @@ from .workspace import SUCCESS, Workspace
 
 
 class OutputPanel(QWidget):
+    """Edits the title block, and writes the results as exports, a report or print layouts."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.workspace = workspace
@@ -109,7 +111,7 @@ class OutputPanel(QWidget):
             signal.connect(self._show_state)
 
     def drawing(self) -> Drawing:
-        """Raises InputError."""
+        """The title block and paper as typed, checked. Raises InputError."""
         paths = {key: path and str(path) for key, path in self._paths().items()}
         return read_record(Drawing, {**self.form.values(), **paths}, Place())
 
@@ -139,7 +141,10 @@ class OutputPanel(QWidget):
 
     @contextmanager
     def _waiting(self) -> Iterator[Progress]:
-        """QGIS draws layouts only on the main thread. The window repaints between pages, and Cancel works."""
+        """Show the progress of work that runs on the main thread.
+
+        QGIS draws layouts only on the main thread. The window repaints between pages, and Cancel works.
+        """
         dialog = QProgressDialog("", tr("Cancel"), 0, 100, self)
         dialog.setWindowTitle("RouteRisk")
         dialog.setWindowModality(Qt.WindowModality.ApplicationModal)

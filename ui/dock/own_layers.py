@@ -9,14 +9,14 @@ from qgis.core import QgsLayerTreeGroup, QgsLayerTreeLayer, QgsMapLayer, QgsProj
 
 @dataclass(frozen=True)
 class OwnLayers:
-    """`key` is the custom property that marks them."""
+    """One tool's layers in the project. `key` is the custom property that marks them."""
 
     project: QgsProject
     key: str
     title: str
 
     def by_name(self) -> dict[str, QgsMapLayer]:
-        """A copy that the user made of one is theirs."""
+        """The tool's layers by name, without any copies that the user has made of them."""
         layers = self.project.mapLayers().values()
         ours = (layer for layer in layers if layer.customProperty(f"{self.key}_id") == layer.id())
         return {layer.customProperty(self.key): layer for layer in ours}
@@ -28,7 +28,7 @@ class OwnLayers:
         return self.group().insertLayer(position, layer)
 
     def remove(self, *names: str) -> None:
-        """That also lets go of their files, which Windows locks."""
+        """Remove some layers from the project. That also lets go of their files, which Windows locks."""
         self.project.removeMapLayers([layer.id() for name, layer in self.by_name().items() if name in names])
 
     def group(self) -> QgsLayerTreeGroup:

@@ -35,6 +35,8 @@ _TYPING_MS = 250
 
 @dataclass(frozen=True, eq=False)
 class PipeOutlook:
+    """What the preview shows of a pipe: its transect, separation distances, CO2 phase and the model's notes."""
+
     transect: Transect
     separations: Separations
     phase: str
@@ -51,6 +53,8 @@ def outlook_of(study: Study) -> PipeOutlook:
 
 
 class Preview(QWidget):
+    """Charts the pipe's transect and gives its separation distances, computed in the background after each edit."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace

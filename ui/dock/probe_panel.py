@@ -1,4 +1,4 @@
-"""Probe: the risk at a clicked place and what causes it, or the risk along a drawn line."""
+"""The Probe tab: the risk at a clicked place and what causes it, or the risk along a drawn line."""
 
 from __future__ import annotations
 
@@ -28,7 +28,10 @@ from .workspace import Workspace, message_of
 
 
 class LineTool(QgsMapTool):
-    """Click each corner, and right-click or double-click to end; or drag out one straight line."""
+    """A map tool for drawing a line.
+
+    Click each corner, and right-click or double-click to end; or drag out one straight line.
+    """
 
     drawn = pyqtSignal(list)
 
@@ -103,6 +106,8 @@ class _Source:
 
 
 class ProbePanel(QWidget):
+    """Shows the risk at a point or along a line that the user picks on the map."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace, self._canvas = workspace, workspace.iface.mapCanvas()
@@ -183,7 +188,7 @@ class ProbePanel(QWidget):
             widget.hide()
 
     def _ask(self, points: list[QgsPointXY], work: Callable[[_Source, Any], Callable[[], None]]) -> None:
-        """`work` runs in the background, and returns what shows its answer."""
+        """Run `work` in the background. It returns a function that shows its answer on the main thread."""
         source = self._source
         if source is not None:
             self._crs = qgis_crs(source.results.crs)

@@ -1,4 +1,4 @@
-"""Results: the verdict in a line, the findings, the charts, and what was assumed."""
+"""The Results tab: the verdict in a line, the findings, the charts, and what was assumed."""
 
 from __future__ import annotations
 
@@ -27,6 +27,8 @@ _MARGIN_M = 600.0
 
 
 class ResultsPanel(QWidget):
+    """Shows the workspace's results, and whether they are stale."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace, self._canvas = workspace, workspace.iface.mapCanvas()

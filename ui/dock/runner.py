@@ -1,4 +1,4 @@
-"""Run: from the workspace's study to results on disk and on the map."""
+"""The Run button's work: from the workspace's study to results on disk and on the map."""
 
 from __future__ import annotations
 
@@ -60,7 +60,11 @@ def why_not(workspace: Workspace) -> str:
 
 
 def results_folder(workspace: Workspace) -> Path:
-    """The folder that the user chose; else that of the last run; else one beside the project, or in QGIS's profile."""
+    """The folder that the next run writes to.
+
+    It is the one that the user chose; else one beside a saved project; else that of the last run; else one in QGIS's
+    profile.
+    """
     chosen, project = workspace.path_setting("folder"), workspace.project
     if chosen is not None:
         return chosen
@@ -73,7 +77,7 @@ def results_folder(workspace: Workspace) -> Path:
 
 
 def run(workspace: Workspace, freshness: Freshness) -> None:
-    """Raises InputError."""
+    """Screen the study in the background, then write the results and put them on the map. Raises InputError."""
     pending, folder = workspace.screened(), results_folder(workspace)
     data, changes = workspace.screened_data(), freshness.changes
     layer_files = [file for file in map(file_of, workspace.input_layers()) if file is not None]

@@ -1,4 +1,4 @@
-"""Load sample: the generated countryside as a base map, with its main study ready to run."""
+"""Loads the sample: the generated countryside as a base map, with its main study ready to run."""
 
 from __future__ import annotations
 
@@ -22,12 +22,12 @@ _LAYER_NAMES = ("places", "routes", "buildings", "sites", "roads", "land")
 
 
 def sample_folder() -> Path:
-    """The samples are written once, to QGIS's profile, so edits that the user saved to them are kept."""
+    """The samples' folder in QGIS's profile. They are written once, so edits that the user saved to them are kept."""
     return (Path(QgsApplication.qgisSettingsDirPath()) / "routerisk" / f"sample-{version()}").resolve()
 
 
 def may_replace_study(workspace: Workspace) -> bool:
-    """Asks first, if the study holds the user's own work."""
+    """Whether the study may be replaced. The user is asked if it holds their own work."""
     route = workspace.layer(workspace.data.get("route"))
     file = None if route is None else file_of(route)
     if not workspace.data.keys() & {"pipe", "hazard", "network"} or (file and file.parent == sample_folder()):

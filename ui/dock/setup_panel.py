@@ -1,4 +1,4 @@
-"""Set-up: everything that a study can say, with what most studies need on top and the rest folded away."""
+"""The Set-up tab: all that a study can say, with what most studies need on top and the rest folded away."""
 
 from __future__ import annotations
 
@@ -23,6 +23,8 @@ from .workspace import Workspace
 
 
 class SetupPanel(QWidget):
+    """Edits the workspace's study, and guesses its layers from the project."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
@@ -89,7 +91,7 @@ class SetupPanel(QWidget):
         self._show()
 
     def guess(self) -> None:
-        """Guess the layers on which the user has not had their say. An earlier guess gives way to a better one."""
+        """Guess the layers that the user has not chosen. An earlier guess gives way to a better one."""
         workspace = self._workspace
         earlier = workspace.setting("guessed", {})
         settled = {

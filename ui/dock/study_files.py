@@ -38,13 +38,19 @@ from .workspace import Workspace
 
 
 def open_study(workspace: Workspace, path: Path) -> None:
-    """Layers that the project lacks are added to it. Raises InputError, and then changes nothing."""
+    """Make a study file the workspace's study, and add the layers that the project lacks.
+
+    Raises InputError, and then changes nothing.
+    """
     workspace.replace(with_files(data_of(path), lambda entry: _in_project(workspace.project, entry)))
 
 
 def save_study(workspace: Workspace, path: Path) -> Path | None:
-    """A layer is named by its file where that holds the same features. The rest are copied to a GeoPackage beside
-    the study, whose path is returned. Raises InputError or OutputError."""
+    """Write the workspace's study as a file.
+
+    A layer is named by its file where that holds the same features. The rest are copied to a GeoPackage beside the
+    study, whose path is returned. Raises InputError or OutputError.
+    """
     transformations = workspace.pending().transformations or None
     folder, copies_name = path.resolve().parent, f"{path.stem}_layers.gpkg"
     copies: dict[str, FeatureCopy] = {}
@@ -126,6 +132,8 @@ def _ids(layer: QgsVectorLayer, expression: str | None) -> set[int] | None:
 
 
 class _Held(NamedTuple):
+    """The name, fields and feature ids of a layer as its file holds it."""
+
     name: str
     fields: list[str]
     ids: set[int]

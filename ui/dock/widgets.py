@@ -84,7 +84,7 @@ def button(text: str, action: Callable[[], Any], tip: str = "") -> QPushButton:
 
 
 def tool_button(icon: str, tip: str, action: Callable[[], Any], text: str = "") -> QToolButton:
-    """`icon` names one of QGIS's own."""
+    """A small button with an icon. `icon` names one of QGIS's own."""
     widget = QToolButton()
     widget.setIcon(QgsApplication.getThemeIcon(icon))
     widget.setToolTip(as_tip(tip))
@@ -98,7 +98,7 @@ def tool_button(icon: str, tip: str, action: Callable[[], Any], text: str = "") 
 
 
 def tamed(box: QComboBox) -> QComboBox:
-    """A list that does not widen the dock, and whose value does not change as the page scrolls past it."""
+    """Keep a combo box from widening the dock, and from changing its value as the page scrolls past it."""
     box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     box.setMinimumContentsLength(6)
     box.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
@@ -125,7 +125,7 @@ def section(title: str, *items: QWidget, folded: bool = False) -> QgsCollapsible
 
 
 def compact_tabs() -> QTabWidget:
-    """Narrow enough for all to show, in any theme and language."""
+    """A tab widget whose tabs are narrow enough for all to show, in any theme and language."""
     tabs = QTabWidget()
     tabs.tabBar().setStyleSheet("QTabBar::tab { padding: 5px 6px }")
     tabs.setElideMode(Qt.TextElideMode.ElideRight)
@@ -144,7 +144,7 @@ def scrolling(*items: QWidget | None) -> QScrollArea:
 
 
 def is_dark(widget: QWidget) -> bool:
-    """QGIS's themes are style sheets, which show only in the colour that a label's text takes."""
+    """Whether the theme is dark. QGIS's themes are style sheets, which show only in the colour of a label's text."""
     sample = QLabel(widget)
     sample.ensurePolished()
     sample.deleteLater()

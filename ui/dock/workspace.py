@@ -34,9 +34,10 @@ _log = logging.getLogger(__name__)
 
 
 class Workspace(QObject):
-    """`data` is what a study file holds, but that a layer's entry has QGIS_LAYER, the layer's id, for its source.
+    """The state that the dock's panels share: the study, its results and the running job.
 
-    It may be incomplete or wrong, as typed. It is kept in the QGIS project, as is the results folder's path.
+    `data` is what a study file holds, except that a layer's entry has QGIS_LAYER, the layer's id, for its source. It
+    may be incomplete or wrong, as typed. It is kept in the QGIS project, as is the results folder's path.
     """
 
     replaced = pyqtSignal()  # The project or the whole study is another one: show `data` and settings afresh.
@@ -113,7 +114,7 @@ class Workspace(QObject):
         return self.pending(**dict.fromkeys(_NOT_SCREENED))
 
     def setting(self, name: str, default: Any = None) -> Any:
-        """Anything that JSON can hold, kept in the project."""
+        """Read a value that is kept in the project as JSON."""
         try:
             return json.loads(self.project.readEntry(SCOPE, name)[0])
         except ValueError:
@@ -124,7 +125,10 @@ class Workspace(QObject):
             self.project.writeEntry(SCOPE, name, json.dumps(value, ensure_ascii=False))
 
     def path_setting(self, name: str) -> Path | None:
-        """A path that moves with the project. Both forms are kept, since the project may be saved elsewhere."""
+        """Read a path that moves with the project.
+
+        It is kept both as relative and as absolute, since the project may be saved elsewhere.
+        """
         stored = self.setting(name)
         if not isinstance(stored, dict):
             return None
@@ -135,7 +139,10 @@ class Workspace(QObject):
         self.set_setting(name, path and {"absolute": str(path), "relative": self.project.writePath(path.as_posix())})
 
     def show(self, results: StoredResults | None, notice: str = "") -> None:
-        """`notice` is for the user to see beside them, such as where the earlier exports went."""
+        """Make some results the current ones.
+
+        `notice` is for the user to see beside them, such as where the earlier exports went.
+        """
         self.results, self.notice = results, notice
         self.set_path_setting("results", results.folder if results else None)
         self.results_changed.emit()
@@ -175,7 +182,10 @@ class Workspace(QObject):
 
     @contextmanager
     def repainting(self) -> Iterator[Progress]:
-        """For making layers, which needs the main thread. At each report the window repaints; clicks wait."""
+        """Give a Progress for work on the main thread, such as making layers.
+
+        At each report the window repaints; clicks wait.
+        """
         canvas, flags = self.iface.mapCanvas(), QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents
         canvas.freeze(True)
         self._is_repainting = True

@@ -55,7 +55,7 @@ SIMPLIFY_GEOMETRY = enum(
 
 
 def wkb_type(name: str) -> Any:
-    """From a name such as MultiPolygon or NoGeometry."""
+    """The geometry type of a name such as MultiPolygon or NoGeometry."""
     return enum(f"Qgis.WkbType.{name}", f"QgsWkbTypes.Type.{name}")
 
 
@@ -64,7 +64,7 @@ def label_placement(name: str) -> Any:
 
 
 def line_placement(name: str) -> Any:
-    """OnLine, AboveLine or BelowLine, as flags."""
+    """The label placement flags for OnLine, AboveLine or BelowLine."""
     flags = enum("Qgis.LabelLinePlacementFlags", "QgsLabeling.LinePlacementFlags", "Qgis.LabelLinePlacementFlag")
     return flags(enum(f"Qgis.LabelLinePlacementFlag.{name}", f"QgsLabeling.LinePlacementFlag.{name}"))
 

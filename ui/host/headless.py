@@ -17,7 +17,7 @@ _applications: list[Any] = []
 
 
 def has_qgis() -> bool:
-    """Without the second that it takes to start. A broken installation shows only then."""
+    """Whether QGIS is installed, without the second that it takes to start. A broken installation shows only then."""
     return importlib.util.find_spec("qgis") is not None
 
 

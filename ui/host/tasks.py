@@ -98,7 +98,10 @@ class Job(QgsTask):
 
 
 class Latest(QObject):
-    """Quiet background work that follows typing or dragging: of the requests that wait, only the last is kept."""
+    """Runs background work that follows typing or dragging, with no progress bar.
+
+    Of the requests that wait, only the last is kept.
+    """
 
     _POLL_MS = 10
 

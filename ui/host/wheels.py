@@ -18,7 +18,10 @@ _PACKAGES = ("shapely", "pyproj", "pyogrio", "rasterio")
 
 
 def bind_wheels_to_their_libraries() -> None:
-    """Call it before they are imported; the import then finds their compiled modules already loaded."""
+    """Load the wheels' compiled modules so that each uses its own libraries.
+
+    Call it before the packages are imported; the import then finds those modules already loaded.
+    """
     if not hasattr(os, "RTLD_DEEPBIND"):
         return
     for name in _PACKAGES:

@@ -59,7 +59,7 @@ def release_results(project: QgsProject, folder: Path) -> None:
 
 
 def result_layers(project: QgsProject) -> dict[str, QgsMapLayer]:
-    """Ours, by name. A copy that the user made of one is theirs."""
+    """The result layers in a project by name, without any copies that the user has made of them."""
     layers = (node.layer() for node in project.layerTreeRoot().findLayers())
     return {
         layer.customProperty(LAYER_KEY): layer
@@ -120,7 +120,10 @@ def _add(project: QgsProject, group: QgsLayerTreeGroup, position: int, name: str
 
 
 def _remove(project: QgsProject, name: str, layer: QgsMapLayer) -> None:
-    """A layer that is empty in this run may be back in the next, so the project remembers how it was shown."""
+    """Remove a result layer from the project.
+
+    A layer that is empty in this run may be back in the next, so the project remembers how it was shown.
+    """
     project.writeEntry(_SCOPE, f"styles/{name}", _restyling(layer))
     is_checked = project.layerTreeRoot().findLayer(layer.id()).itemVisibilityChecked()
     project.writeEntry(_SCOPE, f"visible/{name}", int(is_checked))

@@ -47,7 +47,7 @@ _LEAST_SHARE_READ = 0.9
 
 
 class FeatureCopy:
-    """Made on the main thread, where QGIS copies the layer's state. Any thread may then `read` it."""
+    """A copy of a layer's state, made on the main thread, that any thread may then `read`."""
 
     def __init__(
         self,
@@ -98,7 +98,10 @@ class FeatureCopy:
         return snapshot if self._file is None else with_file_facts(snapshot, self._file, None, self._layer_name)
 
     def _dropped_rows(self, seen: int) -> list[str]:
-        """QGIS leaves out the rows of a text file whose coordinates it cannot read, and says so only in its log."""
+        """A warning if QGIS gave fewer features than a text file has rows.
+
+        QGIS leaves out the rows of a text file whose coordinates it cannot read, and says so only in its log.
+        """
         sheet = None
         with suppress(InputError):
             if self._text_file is not None:
@@ -165,7 +168,7 @@ class PendingStudy:
         self.unread = parse_study({**files, "transformations": self.transformations})
 
     def read(self, progress: Progress = SILENT) -> Study:
-        """Safe in any thread."""
+        """The study with its features read. It is safe in any thread."""
         count = max(len(self._copies), 1)
         snapshots = {
             name: copy.read(progress.part(number / count, (number + 1) / count, tr("Reading the layers")))
@@ -183,7 +186,7 @@ def with_entries(data: Any, key: str, change: Callable[[dict[str, Any]], dict[st
 
 
 def features_of(layer: QgsVectorLayer, expression: str | None, box: QgsRectangle | None = None) -> list[QgsFeature]:
-    """Those that a filter keeps. Raises InputError."""
+    """The features of a layer that a filter keeps. Raises InputError."""
     keeps = Condition(layer, expression) if expression else None
     features = layer.getFeatures(QgsFeatureRequest() if box is None else QgsFeatureRequest(box))
     return [feature for feature in features if keeps is None or keeps(feature)]
@@ -207,7 +210,7 @@ def file_of(layer: Any) -> Path | None:
 
 
 def layer_name_of(layer: Any) -> str | None:
-    """Its name inside its file."""
+    """A layer's name inside its file."""
     return QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("layerName") or None
 
 
@@ -225,7 +228,7 @@ def as_geometry(shape: shapely.Geometry) -> QgsGeometry:
 
 
 def plain_value(value: Any) -> Any:
-    """NULL becomes None."""
+    """An attribute as a plain Python value: NULL becomes None, and a date ISO text."""
     if value is None or isinstance(value, (str, int, float)):
         return value
     if hasattr(value, "isNull") and value.isNull():

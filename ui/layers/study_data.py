@@ -12,7 +12,10 @@ from .snapshots import with_entries
 
 
 def data_of(path: Path) -> dict[str, Any]:
-    """Paths are absolute, and tables that were in files of their own are inside. Raises InputError."""
+    """Read a study file as data, with absolute paths, and with the tables from other files inside.
+
+    Raises InputError.
+    """
     study, folder = load_study(path), path.resolve().parent
     data = with_files(
         dump_study(study, folder), lambda entry: {**entry, "source": str((folder / entry["source"]).resolve())}

@@ -17,7 +17,10 @@ if TYPE_CHECKING:
 
 
 class Assessing(StudyAlgorithm):
-    """LAYERS maps each output to its result layer. The verdict is always that of the whole screen."""
+    """The base of the algorithms that run the whole screen.
+
+    LAYERS maps each output to its result layer. The verdict is always that of the whole screen.
+    """
 
     LAYERS: ClassVar[Mapping[str, str]] = {}
 

@@ -42,7 +42,10 @@ _log = logging.getLogger(__name__)
 
 
 class Algorithm(QgsProcessingAlgorithm):
-    """A subclass gives ID, `title` and `purpose`, adds its parameters in `declare`, and does its work in `process`."""
+    """The base of RouteRisk's algorithms.
+
+    A subclass gives ID, `title` and `purpose`, adds its parameters in `declare`, and does its work in `process`.
+    """
 
     ID: ClassVar[str]
 
@@ -57,10 +60,10 @@ class Algorithm(QgsProcessingAlgorithm):
         raise NotImplementedError
 
     def prepare_from(self, given: Given) -> None:
-        """Runs on the main thread, where layers may be touched."""
+        """Take what the work needs from the layers. It runs on the main thread, where they may be touched."""
 
     def process(self, given: Given, feedback: QgsProcessingFeedback) -> dict[str, Any]:
-        """Call the core only through `in_core`."""
+        """Do the work, and return the outputs. Call the core only through `in_core`."""
         raise NotImplementedError
 
     def name(self) -> str:
@@ -109,7 +112,7 @@ class Algorithm(QgsProcessingAlgorithm):
         self.addParameter(sink)
 
     def fill_sink(self, given: Given, name: str, table: Table, crs_wkt: str, style: Style) -> str | None:
-        """Returns the output's id, or None if an optional one was not asked for."""
+        """Write a table to an output and return the output's id, or None if an optional one was not asked for."""
         from ..layers.snapshots import as_geometry
 
         fields = QgsFields()
@@ -132,7 +135,7 @@ class Algorithm(QgsProcessingAlgorithm):
 
 
 class StudyAlgorithm(Algorithm):
-    """It takes the inputs of a study. `declare` adds only what is the algorithm's own."""
+    """The base of the algorithms that take a study's inputs. `declare` adds only what is the algorithm's own."""
 
     def changed(self, data: dict[str, Any], given: Given) -> dict[str, Any]:
         """The study's data, with the algorithm's own inputs put in."""

@@ -35,9 +35,10 @@ def add(
 
 
 def add_declared(algorithm: QgsProcessingAlgorithm, name: str, parameter: Parameter, advanced: bool = False) -> None:
-    """Each is optional and has no default of its own, so that a study file's value holds unless one is given.
+    """Add a declared input to an algorithm as a parameter.
 
-    A number is typed as text, since it may carry a unit, and Processing's spin boxes cannot show 1e-6.
+    Each is optional and has no default of its own, so that a study file's value holds unless one is given. A number is
+    typed as text, since it may carry a unit, and Processing's spin boxes cannot show 1e-6.
     """
     title = tr(parameter.label) + (f" ({tr(parameter.unit)})" if parameter.unit else "")
     usual = tr("Left out: {value}.").format(value=as_text(parameter.default)) if as_text(parameter.default) else ""
@@ -60,7 +61,7 @@ def add_field(algorithm: QgsProcessingAlgorithm, name: str, title: str, of: str,
 
 
 class Given:
-    """The values of one call. Use it on the main thread."""
+    """The parameter values of one call of an algorithm. Use it on the main thread."""
 
     def __init__(
         self, algorithm: QgsProcessingAlgorithm, parameters: Mapping[str, Any], context: QgsProcessingContext
@@ -81,7 +82,7 @@ class Given:
         return value if isinstance(value, (list, tuple)) else from_text(self.text(name) or "", parameter)
 
     def all_declared(self, parameters: Mapping[str, Parameter]) -> dict[str, Any]:
-        """Those that are given, of inputs that were added under their keys in capitals."""
+        """The values given for some declared inputs, which were added under their keys in capitals."""
         values = {key: self.declared(key.upper(), parameter) for key, parameter in parameters.items()}
         return {key: value for key, value in values.items() if value is not None}
 

@@ -11,6 +11,8 @@ from . import algorithms
 
 
 class Provider(QgsProcessingProvider):
+    """Lists RouteRisk's algorithms in the Processing toolbox."""
+
     def id(self) -> str:
         return "routerisk"
 

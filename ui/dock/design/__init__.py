@@ -1,1 +1,1 @@
-"""The Design tab. Start at `panel.DesignPanel`."""
+"""The Improve tab, which holds the design tools. Start at `panel.DesignPanel`."""

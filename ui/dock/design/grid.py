@@ -12,7 +12,10 @@ from ...documents.report.blocks import Cell, Table
 
 
 class Grid(QTableWidget):
-    """The column `wide` takes the spare width, and wraps. `chosen` gives the row that the user picks."""
+    """A read-only table that is as tall as its rows.
+
+    The column `wide` takes the spare width, and wraps. `chosen` gives the row that the user picks.
+    """
 
     chosen = pyqtSignal(int)
 

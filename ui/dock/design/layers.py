@@ -28,7 +28,7 @@ _SCHEMAS = {COMPARE: OPTIONS, REROUTE: ROUTES, MITIGATE: MEASURES, SENSITIVITY: 
 
 
 def design_layers(project: QgsProject) -> dict[str, QgsMapLayer]:
-    """By tool, or SURFACE."""
+    """The design tools' layers in the project, keyed by the tool's name or by SURFACE."""
     return _own(project).by_name()
 
 
@@ -37,7 +37,7 @@ def remove_layers(project: QgsProject, tool: str) -> None:
 
 
 def show_layer(project: QgsProject, advice: StoredAdvice) -> None:
-    """The other tools' layers are switched off, since they all lie along the same route."""
+    """Put a tool's layer on the map. The other tools' layers are switched off, since all lie along the same route."""
     remove_layers(project, advice.tool)
     for other in design_layers(project).values():
         node = project.layerTreeRoot().findLayer(other.id())
@@ -53,7 +53,7 @@ def show_layer(project: QgsProject, advice: StoredAdvice) -> None:
 
 
 def show_surface(project: QgsProject, advice: StoredAdvice | None) -> None:
-    """None takes it off the map."""
+    """Put the risk surface on the map, or take it off if given None."""
     remove_layers(project, SURFACE)
     if advice is not None:
         title = tr("Risk of a kilometre of pipe here")

@@ -25,7 +25,10 @@ _MARGIN_M = 600.0
 
 
 class ToolPage(QWidget):
-    """`started` asks for the tool to be run. `adopted` gives the number of a route to take as the study's."""
+    """The base of each design tool's page.
+
+    `started` asks for the tool to be run. `adopted` gives the number of a route to take as the study's.
+    """
 
     TOOL: ClassVar[str]
     started = pyqtSignal()
@@ -48,7 +51,7 @@ class ToolPage(QWidget):
         column(hint(purpose), *settings, self.go, self.found, None, parent=self)
 
     def form(self, part: str, keys: Sequence[str], editors: Mapping[str, Editor] | None = None) -> Form:
-        """Some keys of one part of the study's `design`."""
+        """Make a form for some keys of one part of the study's `design`."""
         declared = parameters_of(parameters_of(Design)[part].record)
         made = FormWithLayers({key: declared[key] for key in keys}, editors)
         made.edited.connect(lambda: self.change(part, **made.values()))
@@ -56,7 +59,7 @@ class ToolPage(QWidget):
         return made
 
     def rest_of(self, part: str) -> Form:
-        """Its keys that no form has yet."""
+        """Make a form for the keys of a part that no form has yet."""
         taken = {key for name, form in self.forms if name == part for key in form.editors}
         return self.form(part, [key for key in parameters_of(parameters_of(Design)[part].record) if key not in taken])
 

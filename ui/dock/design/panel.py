@@ -1,4 +1,4 @@
-"""Design: from the findings to a route or a pipe that clears them."""
+"""The Improve tab: from the findings to a route or a pipe that clears them."""
 
 from __future__ import annotations
 
@@ -31,7 +31,10 @@ _TOOLS = {COMPARE: compare, REROUTE: reroute, MITIGATE: mitigate, SENSITIVITY: s
 
 
 class DesignPanel(QWidget):
-    """A tool's advice goes in the results folder, so the study is screened first if its results are not up to date."""
+    """Offers the design tools, one page at a time, and runs them.
+
+    A tool's advice goes in the results folder, so the study is screened first if its results are not up to date.
+    """
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
@@ -120,7 +123,7 @@ class DesignPanel(QWidget):
             self._workspace.attempt(partial(self._advise, page))
 
     def _stop_waiting(self) -> None:
-        """The screening that a tool was waiting for failed, or was cancelled."""
+        """Drop the tool that was waiting for a screening, once that has failed or been cancelled."""
         if not self._workspace.is_busy:
             self._waiting = None
 

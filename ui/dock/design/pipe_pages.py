@@ -25,6 +25,8 @@ from .page import ToolPage
 
 
 class MitigatePage(ToolPage):
+    """The page that finds the cheapest measures to meet the criteria, with their cost and benefit."""
+
     TOOL = MITIGATE
 
     def __init__(self, workspace: Workspace) -> None:
@@ -63,7 +65,7 @@ class MitigatePage(ToolPage):
         )
 
     def _list_usual(self) -> None:
-        """With any other wall that the last plan needed."""
+        """Put the usual measures in the study for the user to edit, with any other wall that the last plan needed."""
         study = self.workspace.pending(design=None).unread
         planned = [row["wall_mm"] for row in self.advice.summary["measures"] if row["wall_mm"]] if self.advice else []
         usual = usual_measures(Conditions.of(study).assumptions, planned)
@@ -94,6 +96,8 @@ class MitigatePage(ToolPage):
 
 
 class SensitivityPage(ToolPage):
+    """The page that shows which verdicts change when uncertain inputs are varied."""
+
     TOOL = SENSITIVITY
 
     def __init__(self, workspace: Workspace) -> None:

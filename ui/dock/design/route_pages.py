@@ -28,7 +28,7 @@ from .page import ToolPage
 
 
 class RoutesPage(ToolPage):
-    """A row for each route. The one that is picked is shown on the map and in full, and can be adopted."""
+    """The base of the pages that list routes. The route picked is shown on the map and in full, and can be adopted."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
@@ -46,7 +46,7 @@ class RoutesPage(ToolPage):
         ]
 
     def list_routes(self, routes: Sequence[Any], shapes: Sequence[Any]) -> None:
-        """A route whose shape is None is the study's own."""
+        """Show a row for each route. A route whose shape is None is the study's own."""
         self._routes, self._shapes = list(routes), list(shapes)
         rows = [
             [
@@ -72,6 +72,8 @@ class RoutesPage(ToolPage):
 
 
 class ReroutePage(RoutesPage):
+    """The page that searches for routes of lower risk."""
+
     TOOL = REROUTE
 
     def __init__(self, workspace: Workspace) -> None:
@@ -116,7 +118,7 @@ class ReroutePage(RoutesPage):
         self.surface.setChecked(layers.SURFACE in layers.design_layers(self.workspace.project))
 
     def _offer_stretches(self) -> None:
-        """The whole route, the ground round each place that needs work, or chainages of the user's own."""
+        """List what can be rerouted: the whole route, the ground round each place that needs work, or typed chainages."""
         self.where.clear()
         self.where.addItem(tr("Move the whole route"), [None, None])
         self.workspace.attempt(self._add_detours)
@@ -139,6 +141,8 @@ class ReroutePage(RoutesPage):
 
 
 class ComparePage(RoutesPage):
+    """The page that sets the user's own route options side by side."""
+
     TOOL = COMPARE
 
     def __init__(self, workspace: Workspace) -> None:
@@ -164,7 +168,10 @@ class ComparePage(RoutesPage):
         self.names.set_layer(self.workspace.layer(self._entry))
 
     def design_to_run(self) -> dict[str, Any]:
-        """The core sees only the features that a filter keeps, so the route's filter, which picks one option, goes."""
+        """The settings to compare with, in which the route's layer has no filter.
+
+        The route's filter picks one option, and the core sees only the features that a filter keeps.
+        """
         own = self.settings.get(COMPARE, {})
         return {COMPARE: {**own, "options": own.get("options") or {**self._entry, "filter": None}}}
 

@@ -20,9 +20,10 @@ from ..widgets import VERDICT_COLOURS, as_tip, label, row, tamed
 
 
 class Editor(QWidget):
-    """Holds a value as a study file would. None is "not given". What cannot be read is kept as it was typed.
+    """The base of every widget that edits one input, whose value it holds as a study file would.
 
-    `edited` is sent for the user's changes, never for `set_value`.
+    None is "not given". What cannot be read is kept as it was typed. `edited` is sent for the user's changes, never for
+    `set_value`.
     """
 
     edited = pyqtSignal()
@@ -36,7 +37,7 @@ class Editor(QWidget):
 
 
 class LineEditor(Editor):
-    """Text, a number or a list of numbers. A number may be typed with another unit, as in 24 in."""
+    """Edits text, a number or a list of numbers. A number may be typed with another unit, as in 24 in."""
 
     def __init__(self, parameter: Parameter) -> None:
         super().__init__()
@@ -96,6 +97,8 @@ class LineEditor(Editor):
 
 
 class ChoiceEditor(Editor):
+    """Edits a choice, as a drop-down list."""
+
     def __init__(self, parameter: Parameter, names: Mapping[str, str] | None = None) -> None:
         super().__init__()
         self.box, self._default = tamed(QComboBox()), parameter.default
@@ -119,6 +122,8 @@ class ChoiceEditor(Editor):
 
 
 class FlagEditor(Editor):
+    """Edits a value that is yes or no."""
+
     def __init__(self, parameter: Parameter) -> None:
         super().__init__()
         self.box, self._default = QCheckBox(), bool(parameter.default)
@@ -135,6 +140,8 @@ class FlagEditor(Editor):
 
 
 class PathEditor(Editor):
+    """Edits the path of a file or a folder."""
+
     def __init__(self, is_folder: bool = False) -> None:
         super().__init__()
         self.picker = QgsFileWidget()
@@ -147,7 +154,7 @@ class PathEditor(Editor):
         return self.picker.filePath().strip() or None
 
     def path(self) -> Path | None:
-        """One that is typed as relative is taken from the project's folder."""
+        """The path that was entered. A relative one is taken from the project's folder."""
         home = Path(QgsProject.instance().homePath() or Path.home())
         return home / Path(self.value()).expanduser() if self.value() else None
 

@@ -24,8 +24,9 @@ _STATION_PIPE = ("fluid", "diameter_mm", "wall_mm", "pressure_barg", "temperatur
 
 
 class Form(Editor):
-    """Its value holds the keys that are given. Keys that it has no editor for are kept as they came.
+    """Edits several inputs, with a labelled editor for each.
 
+    Its value holds the keys that are given. Keys that it has no editor for are kept as they came.
     `Form(parameters_of(SomeRecord))` edits a whole record; `editors` replaces the usual editor for some keys.
     """
 
@@ -77,7 +78,7 @@ class Form(Editor):
 
 
 class RowEditor(Form):
-    """One row of an assumption. Any change to it gives the whole row."""
+    """Edits an assumption that is one row of values. After any change, its value is the whole row."""
 
     def __init__(self, parameter: Parameter) -> None:
         self._default = dict(parameter.default or {})
@@ -107,7 +108,7 @@ def editor_for(parameter: Parameter) -> Editor:
 
 
 def _custom_editor(parameter: Parameter) -> Editor:
-    """An input with its own reader is a table if it names its columns or is one of these; otherwise a line."""
+    """The editor for an input that has its own reader: a table if its columns are known, and otherwise a line."""
     reader, hazard = parameter.reader, parameters_of(ImportedHazard)
     if parameter.record or parameter.columns:
         return TableEditor(parameters_of(parameter.record) if parameter.record else parameter.columns, None, reader)

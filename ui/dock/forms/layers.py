@@ -51,7 +51,10 @@ _FOR_KINDS = {
 
 
 class FieldEditor(Editor):
-    """A name that the layer lacks is kept, so that the run refuses it and does not go on without it."""
+    """Picks one of a layer's fields.
+
+    A name that the layer lacks is kept, so that the run refuses it and does not go on without it.
+    """
 
     def __init__(self) -> None:
         super().__init__()
@@ -83,7 +86,7 @@ class FieldEditor(Editor):
 
 
 class PipeFieldEditor(Editor):
-    """A field of pipe data, and the unit of its numbers."""
+    """Picks a field of pipe data, and the unit of its numbers."""
 
     def __init__(self, units: list[str]) -> None:
         super().__init__()
@@ -108,7 +111,7 @@ class PipeFieldEditor(Editor):
 
 
 class FilterEditor(Editor):
-    """Offers each value of the layer's short text fields, and takes any expression."""
+    """Edits a layer's filter. It offers each value of the layer's short text fields, and takes any expression."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -142,7 +145,7 @@ class FilterEditor(Editor):
 
 
 class LayerEditor(Editor):
-    """One layer and its settings. It never moves to another layer by itself, as QGIS's picker would."""
+    """Picks one layer and edits its settings. It never moves to another layer by itself, as QGIS's picker would."""
 
     is_wide = True
     removed = pyqtSignal()
@@ -260,7 +263,7 @@ class LayerEditor(Editor):
 
 
 class LayerListEditor(Editor):
-    """Any number of layers. It always shows one picker, which may be empty."""
+    """Edits a list of layers. It always shows one picker, which may be empty."""
 
     is_wide = True
 

@@ -35,6 +35,8 @@ from .form import editor_for
 
 
 class MethodEditor(Editor):
+    """Picks a built-in method, or a method file of the user's own."""
+
     def __init__(self) -> None:
         super().__init__()
         self.box, self.description = tamed(QComboBox()), hint()
@@ -45,7 +47,7 @@ class MethodEditor(Editor):
         self.set_value(None)
 
     def method(self) -> Method:
-        """Raises InputError."""
+        """The chosen method, read and checked. Raises InputError."""
         return read_method(self.value(), Place())
 
     def value(self) -> Any:
@@ -72,6 +74,8 @@ class MethodEditor(Editor):
 
 
 class AssumptionsEditor(Editor):
+    """Holds the assumptions that the study replaces, with a button that opens their dialog."""
+
     is_wide = True
 
     def __init__(self, method: Callable[[], Method]) -> None:

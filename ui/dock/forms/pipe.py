@@ -21,6 +21,8 @@ from .form import Form
 
 
 class PipeEditor(Editor):
+    """Edits the study's pipe, and offers typical pipes to start from."""
+
     is_wide = True
     units_confirmed = pyqtSignal(dict)  # The route's fields, each with the unit that was shown.
 

@@ -21,9 +21,10 @@ _MOST_ROWS_SHOWN = 9
 
 
 class TableEditor(Editor):
-    """A row for each item, under the declared columns. Until it is edited, it shows the default and holds None.
+    """Edits a list as a table, with a row for each item under the declared columns.
 
-    `file_reader` lets the rows be loaded from a CSV file; they are then kept in the study, not by reference.
+    Until it is edited, it shows the default and holds None. `file_reader` lets the rows be loaded from a CSV file; they
+    are then kept in the study, not by reference.
     """
 
     is_wide = True
@@ -144,7 +145,7 @@ class TableEditor(Editor):
 
 
 class PairsEditor(TableEditor):
-    """Two columns, held as a list of pairs."""
+    """Edits a list of pairs, as two columns."""
 
     def _to_rows(self, value: Any) -> list[dict[str, Any]]:
         return [dict(zip(self.columns, pair)) for pair in value]
@@ -154,7 +155,7 @@ class PairsEditor(TableEditor):
 
 
 class MappingEditor(PairsEditor):
-    """Two columns, held as keys and their values."""
+    """Edits keys and their values, as two columns."""
 
     def _to_rows(self, value: Any) -> list[dict[str, Any]]:
         return super()._to_rows(dict(value).items())

@@ -1,4 +1,4 @@
-"""What the panel's buttons do."""
+"""What the network panel's buttons do."""
 
 from __future__ import annotations
 
@@ -39,7 +39,7 @@ def is_on_solved_pressures(workspace: Workspace) -> bool:
 
 
 def solve(workspace: Workspace, question: Question, on_done: Callable[[], None]) -> None:
-    """Raises InputError."""
+    """Solve the network in the background, then store the answer and put it on the map. Raises InputError."""
     pending, folder = _pending(workspace, needs_people=question.rank), _folder(workspace)
 
     def work(listener: Listener) -> Staging:
@@ -87,7 +87,7 @@ def screen_solved(workspace: Workspace, on_solved: Callable[[], None]) -> None:
 
 
 def go_back(workspace: Workspace) -> None:
-    """To the user's own route, at its maximum operating pressure."""
+    """Restore the user's own route, at its maximum operating pressure, and run."""
     _restore(workspace)
     if "route" in workspace.data:
         _run(workspace)
@@ -120,7 +120,10 @@ def load_sample(workspace: Workspace, on_done: Callable[[], None]) -> None:
 
 
 def _pending(workspace: Workspace, needs_people: bool) -> Any:
-    """A town's buildings take far longer to read than a network takes to solve, so they are read only if needed."""
+    """The study for a network job, without its people unless they are needed.
+
+    A town's buildings take far longer to read than a network takes to solve.
+    """
     own = own_data(workspace)
     if not (own.get("network") or {}).get("points"):
         raise InputError(tr("Choose the layer of supplies and demands, or load the sample network."))
@@ -131,7 +134,10 @@ def _pending(workspace: Workspace, needs_people: bool) -> Any:
 
 
 def _folder(workspace: Workspace) -> Path:
-    """An unsaved project's folder is named by the clock. It is pinned, so that the screen goes in the same one."""
+    """The results folder for a network job.
+
+    An unsaved project's folder is named by the clock. It is pinned, so that the screen goes in the same one.
+    """
     folder = results_folder(workspace)
     if workspace.results is None and not workspace.project.absolutePath():
         workspace.set_path_setting("folder", folder)

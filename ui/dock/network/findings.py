@@ -22,7 +22,10 @@ _MOST_ROWS = 12
 
 
 class Findings(QWidget):
-    """`remedied` asks for the needed remedies to be applied."""
+    """Shows a solved network's headline, shortfalls, ranking and remedies.
+
+    `remedied` asks for the needed remedies to be applied.
+    """
 
     remedied = pyqtSignal()
 

@@ -17,7 +17,7 @@ SOLVED = "solved_route"
 
 
 def network_layers(project: QgsProject) -> dict[str, QgsMapLayer]:
-    """By their schemas' names, or SOLVED."""
+    """The network's layers in the project, keyed by their schemas' names or by SOLVED."""
     return _own(project).by_name()
 
 
@@ -26,7 +26,7 @@ def remove_layers(project: QgsProject, *names: str) -> None:
 
 
 def show_layers(project: QgsProject, network: StoredNetwork) -> None:
-    """A ranking lies on the same lines as the pressures, so it switches them off."""
+    """Put a solved network on the map. A ranking lies on the same lines as the pressures, so it switches them off."""
     remove_layers(project, *SCHEMAS)
     for name, schema in reversed(SCHEMAS.items()):
         if name != RANKING.name or network.summary["question"]["rank"]:
@@ -37,7 +37,10 @@ def show_layers(project: QgsProject, network: StoredNetwork) -> None:
 
 
 def add_solved_route(project: QgsProject, path: Path) -> QgsVectorLayer:
-    """The network's layers are switched off, since the screen's will lie on the same lines."""
+    """Add the route with solved pressures to the project.
+
+    The network's layers are switched off, since the screen's will lie on the same lines.
+    """
     layer = _opened(path, SOLVED, tr("Route with solved pressures"))
     _add(project, layer, SOLVED, False)
     _own(project).group().setItemVisibilityChecked(False)

@@ -1,4 +1,4 @@
-"""Network: solve the gas network behind the route, cut it, and screen with its pressures."""
+"""The Network page: solve the gas network behind the route, cut it, and screen with its pressures."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ _IN_FRONT = ("pipes", "points", "flow_unit", "least_pressure_barg")
 
 
 class NetworkPanel(QWidget):
-    """It edits the study's `network`. Its jobs run under the dock's progress bar."""
+    """Edits the study's `network` and solves it. Its jobs run under the dock's progress bar."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()

@@ -15,7 +15,7 @@ _DETAIL_SCALE = 150_000
 
 
 def style_sample_layer(layer: QgsVectorLayer, name: str) -> None:
-    """`name` is routes, roads, buildings, sites, places or land."""
+    """Style one of the sample's layers. `name` is routes, roads, buildings, sites, places or land."""
     if name == "routes":
         draw(layer, line(stroke(MUTED, 0.4, DASHED)))
         set_labels(layer, labels('"name"', text_format(7.5, MUTED), "Line", 2))
@@ -41,7 +41,7 @@ def style_sample_layer(layer: QgsVectorLayer, name: str) -> None:
 
 
 def style_input_layer(layer: QgsVectorLayer, role: str) -> None:
-    """`role` is buildings, roads or sites; any other is drawn as outlines."""
+    """Style one of a study's inputs. `role` is buildings, roads or sites; any other is drawn as outlines."""
     shade = {"buildings": _BUILDING, "sites": _SITE}.get(role, _ROAD)
     if layer.geometryType() == compat.POINT:
         draw(layer, marker(shade, 0.8 if role == "buildings" else 1.8, "square", "transparent"))

@@ -23,7 +23,7 @@ _SURFACE_POWERS = range(-7, -2)
 
 
 def style_design_layer(layer: QgsVectorLayer, name: str) -> None:
-    """By its schema's name."""
+    """Style a design tool's layer by its schema's name."""
     if name in ("routes", "options"):
         names = [feature["name"] for feature in layer.getFeatures()]
         classify(layer, "name", [(each, line(*cased(route_colour(n), 0.8)), each) for n, each in enumerate(names)])
@@ -44,7 +44,10 @@ def style_design_layer(layer: QgsVectorLayer, name: str) -> None:
 
 
 def style_surface(layer: QgsRasterLayer) -> None:
-    """Decades of expected casualties a year for a kilometre of pipe. Ground with next to none is left clear."""
+    """Style the risk surface, in decades of expected casualties a year for a kilometre of pipe.
+
+    Ground with next to none is left clear.
+    """
     edges = [10.0**power for power in _SURFACE_POWERS]
     item = QgsColorRampShader.ColorRampItem
     items = [item(edges[0], colour(WHITE, 0), tr("Under {level}").format(level=scientific(edges[0])))] + [

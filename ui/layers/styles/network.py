@@ -21,7 +21,7 @@ _LOST = VERDICT_COLOURS[FAIL]
 
 
 def style_network_layer(layer: QgsVectorLayer, name: str) -> None:
-    """By its schema's name. Any other is a route with solved pressures."""
+    """Style a network's layer by its schema's name. Any other name is taken as a route with solved pressures."""
     if name == tables.PIPES.name:
         _pipes(layer)
     elif name == tables.POINTS.name:
@@ -42,7 +42,7 @@ def loss_titles() -> list[str]:
 
 
 def _pipes(layer: QgsVectorLayer) -> None:
-    """In up to five round bands of the pressure at which gas enters."""
+    """Draw the pipes in up to five round bands of the pressure at which gas enters."""
     pressures = [feature["in_barg"] for feature in layer.getFeatures() if feature["status"] == "live"] or [0.0]
     bands = {
         step: range(math.ceil(min(pressures) / step), math.ceil(max(pressures) / step) + 1)

@@ -17,7 +17,7 @@ _LOOKS = QgsMapLayer.StyleCategory.Symbology | QgsMapLayer.StyleCategory.Labelin
 
 
 def style_of(layer: QgsMapLayer) -> str:
-    """As a .qml file holds it."""
+    """A layer's style, as a .qml file holds it."""
     document = QDomDocument()
     layer.exportNamedStyle(document, QgsReadWriteContext(), _LOOKS)
     return document.toString()
@@ -58,7 +58,10 @@ def update_classes(layer: QgsMapLayer, name: str, summary: Mapping[str, Any]) ->
 
 
 def _fingerprint(layer: QgsMapLayer) -> str:
-    """Qt writes attributes in a different order each time, so each tag's are sorted. The outermost tag is left out."""
+    """A form of a style that can be compared with another.
+
+    Qt writes attributes in a different order each time, so each tag's are sorted. The outermost tag is left out.
+    """
     tags = style_of(layer).split("<")[3:]
     parts = [sorted(re.findall(r'[^\s"/>]+(?:"[^"]*")?', tag)) for tag in tags]
     return hashlib.sha256(repr(parts).encode()).hexdigest()

@@ -254,7 +254,7 @@ def _data_gaps(layer: QgsVectorLayer) -> None:
 
 
 def _risk_raster(layer: QgsRasterLayer, peak_per_yr: float) -> None:
-    """Half decades, down to a thousandth of the peak or 1e-9, whichever is less."""
+    """Colour the risk in half decades, down to a thousandth of the peak or 1e-9, whichever is less."""
     top = math.ceil(math.log10(peak_per_yr))
     edges = [step * 10.0**power for power in range(min(top - 3, -9), top) for step in (1, 3)]
     item = QgsColorRampShader.ColorRampItem

@@ -50,7 +50,10 @@ def darker(name: str, percent: int = 135) -> str:
 
 
 def stroke(name: str, width: float, dashes: tuple[float, ...] = ()) -> QgsSimpleLineSymbolLayer:
-    """Always opaque: Qt writes a translucent line to PDF as a large outline, and sometimes as a faulty one."""
+    """A line that is always opaque.
+
+    Qt writes a translucent line to PDF as a large outline, and sometimes as a faulty one.
+    """
     layer = QgsSimpleLineSymbolLayer(colour(name), width)
     layer.setPenJoinStyle(Qt.PenJoinStyle.RoundJoin)
     layer.setPenCapStyle(Qt.PenCapStyle.FlatCap)
@@ -95,7 +98,7 @@ def marker(name: str, size: float, shape: str = "circle", outline: str = WHITE) 
 
 
 def plain_symbol(layer: QgsVectorLayer, name: str, dashes: tuple[float, ...] = ()) -> QgsSymbol:
-    """For any kind of geometry."""
+    """A symbol of one colour, for any kind of geometry."""
     if layer.geometryType() == compat.POINT:
         return marker(name, 2.6)
     if layer.geometryType() == compat.LINE:
@@ -108,12 +111,18 @@ def draw(layer: QgsVectorLayer, symbol: QgsSymbol) -> None:
 
 
 def inert(text: str) -> str:
-    """A legend would evaluate "[% %]" in a name, so an unseen word joiner goes between the two signs."""
+    """Text that a legend shows as it is.
+
+    A legend would evaluate "[% %]" in a name, so an unseen word joiner goes between the two signs.
+    """
     return text.replace("[%", "[\u2060%")
 
 
 def classify(layer: QgsVectorLayer, by: str, classes: Iterable[tuple[Any, QgsSymbol, str]], order: str = "") -> None:
-    """Each class is a value of `by`, its symbol and its label. Features are drawn in rising `order`."""
+    """Draw a layer by categories.
+
+    Each class is a value of `by`, its symbol and its label. Features are drawn in rising `order`.
+    """
     categories = [QgsRendererCategory(value, symbol, inert(text)) for value, symbol, text in classes]
     renderer = QgsCategorizedSymbolRenderer(by, categories)
     if order:
@@ -138,7 +147,7 @@ def text_format(size: float, name: str = INK, bold: bool = False, halo: bool = T
 def labels(
     expression: str, text: QgsTextFormat, placement: str, priority: int = 5, **defined: str
 ) -> QgsPalLayerSettings:
-    """`defined` gives expressions for label properties, such as Show."""
+    """Settings for a layer's labels. `defined` gives expressions for label properties, such as Show."""
     settings = QgsPalLayerSettings()
     settings.fieldName, settings.isExpression, settings.priority = expression, True, priority
     settings.placement = compat.label_placement(placement)

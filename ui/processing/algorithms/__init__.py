@@ -1,1 +1,1 @@
-"""Each module has ALGORITHMS, a tuple of classes. An id, once released, never changes."""
+"""The Processing algorithms. The provider finds each module here by itself."""

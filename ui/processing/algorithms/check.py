@@ -15,6 +15,8 @@ from ..declared import Given
 
 
 class Check(StudyAlgorithm):
+    """Audits a study's data, and gives the doubts as a layer."""
+
     ID = "check"
 
     def title(self) -> str:

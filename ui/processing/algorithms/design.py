@@ -1,4 +1,4 @@
-"""Compare, reroute, mitigate and sensitivity."""
+"""The design tools as algorithms: compare, reroute, mitigate and sensitivity."""
 
 from __future__ import annotations
 
@@ -45,7 +45,10 @@ def _plain(record: type) -> dict[str, Parameter]:
 
 
 class Designing(StudyAlgorithm):
-    """SETTINGS maps keys of `design` to their records. The first of LAYERS is the main output."""
+    """The base of the design tools' algorithms.
+
+    SETTINGS maps keys of `design` to their records. The first of LAYERS is the main output.
+    """
 
     SETTINGS: ClassVar[Mapping[str, type]] = {}
     IN_FRONT: ClassVar[tuple[str, ...]] = ()
@@ -55,7 +58,7 @@ class Designing(StudyAlgorithm):
         raise NotImplementedError
 
     def own_settings(self, given: Given) -> dict[str, Any]:
-        """Those of this tool's key in `design` that are not plain values."""
+        """The settings under this tool's key in `design` that are not plain values, such as layers."""
         return {}
 
     def add_inputs(self) -> None:
@@ -112,6 +115,8 @@ class Designing(StudyAlgorithm):
 
 
 class Compare(Designing):
+    """Assesses each route option, and sets them side by side."""
+
     ID = "compare"
     LAYERS: ClassVar = {"OPTIONS": "options"}
 
@@ -137,6 +142,8 @@ class Compare(Designing):
 
 
 class Reroute(Designing):
+    """Finds routes of lower risk between the same ends."""
+
     ID = "reroute"
     SETTINGS: ClassVar = {"reroute": Rerouting}
     IN_FRONT = ("from_m", "to_m", "extra_length")
@@ -193,6 +200,8 @@ class Reroute(Designing):
 
 
 class Mitigate(Designing):
+    """Finds the cheapest measures that meet the criteria."""
+
     ID = "mitigate"
     SETTINGS: ClassVar = {"mitigate": Mitigating, "benefit": Valuing}
     IN_FRONT = ("goal", "casualty_value", "disproportion")
@@ -247,6 +256,8 @@ class Mitigate(Designing):
 
 
 class Sensitivity(Designing):
+    """Finds the verdicts that change when uncertain inputs are varied."""
+
     ID = "sensitivity"
     SETTINGS: ClassVar = {"sensitivity": Bounds}
     IN_FRONT = tuple(parameters_of(Bounds))

@@ -1,4 +1,4 @@
-"""One part of the screen each, as layers."""
+"""The algorithms that each give one part of the screen as layers."""
 
 from __future__ import annotations
 
@@ -9,6 +9,8 @@ from ..assessed import Assessing
 
 
 class Contours(Assessing):
+    """Gives the risk contours, and the zones between them."""
+
     ID = "contours"
     LAYERS: ClassVar = {"CONTOURS": "risk_contours", "ZONES": "risk_zones"}
 
@@ -24,6 +26,8 @@ class Contours(Assessing):
 
 
 class Developments(Assessing):
+    """Gives the developments, and the separation checks that merged them."""
+
     ID = "developments"
     LAYERS: ClassVar = {"DEVELOPMENTS_OUT": "developments", "CHECKS": "separation_checks"}
 
@@ -39,6 +43,8 @@ class Developments(Assessing):
 
 
 class Buffers(Assessing):
+    """Gives each development's separation buffer."""
+
     ID = "buffers"
     LAYERS: ClassVar = {"BUFFERS": "development_buffers"}
 
@@ -53,6 +59,8 @@ class Buffers(Assessing):
 
 
 class Societal(Assessing):
+    """Gives the societal risk along the route, and who bears it."""
+
     ID = "societal"
     LAYERS: ClassVar = {"ALONG_ROUTE": "societal_risk", "CONTRIBUTORS": "contributors"}
 

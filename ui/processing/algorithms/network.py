@@ -1,4 +1,4 @@
-"""Solve a gas network, rank its pipes, and screen with its pressures."""
+"""The algorithms that solve a gas network, rank its pipes, and screen with its pressures."""
 
 from __future__ import annotations
 
@@ -82,6 +82,8 @@ def _with_network(data: dict[str, Any], given: Given, **more: Any) -> dict[str, 
 
 
 class SolveNetwork(StudyAlgorithm):
+    """Solves a gas network's pressures and flows, and finds the demand that is not met."""
+
     ID = "network"
     RANKS: ClassVar = False
     LAYERS: ClassVar[Mapping[str, str]] = {
@@ -169,6 +171,8 @@ class SolveNetwork(StudyAlgorithm):
 
 
 class RankPipes(SolveNetwork):
+    """Ranks a network's pipes by the demand that the loss of each would leave unserved."""
+
     ID = "rankpipes"
     RANKS: ClassVar = True
     LAYERS: ClassVar = {"RANKING": "network_ranking"}
@@ -184,6 +188,8 @@ class RankPipes(SolveNetwork):
 
 
 class ScreenSolved(Screen):
+    """Screens a route at the pressures and flows that its network's solution gives."""
+
     ID = "screensolved"
 
     def title(self) -> str:

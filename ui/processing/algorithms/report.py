@@ -19,6 +19,8 @@ _TITLE_BLOCK = {key: item for key, item in parameters_of(Drawing).items() if key
 
 
 class Report(Algorithm):
+    """Prints a results folder as a PDF."""
+
     ID = "report"
 
     def title(self) -> str:
@@ -31,7 +33,7 @@ class Report(Algorithm):
         )
 
     def flags(self) -> Any:
-        """QGIS draws layouts only on the main thread."""
+        """Keep the algorithm on the main thread, since QGIS draws layouts only there."""
         return super().flags() | enum(
             "Qgis.ProcessingAlgorithmFlag.NoThreading", "QgsProcessingAlgorithm.Flag.FlagNoThreading"
         )

@@ -30,6 +30,8 @@ _OUTPUTS = {f"{name.upper()}_LAYER": name for name in MAIN_LAYERS}
 
 
 class Screen(Assessing):
+    """Runs the whole screen, and writes a results folder."""
+
     ID = "screen"
 
     def title(self) -> str:
@@ -82,7 +84,7 @@ class Screen(Assessing):
         return outputs
 
     def postProcessAlgorithm(self, _: QgsProcessingContext, feedback: QgsProcessingFeedback) -> dict[str, Any]:  # noqa: N802
-        """The project file needs the main thread, which a model does not always give."""
+        """Add the project file to the results. That needs the main thread, which a model does not always give."""
         from ...documents.production import add_project
 
         if QThread.currentThread() == QCoreApplication.instance().thread():
