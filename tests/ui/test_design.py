@@ -66,7 +66,7 @@ def test_a_designer_reroutes_adopts_and_goes_back(qtbot, panel, workspace, proje
     press(qtbot, workspace, page.go)
     assert page.advice is not None, workspace.iface.messages
     assert workspace.results.summary["verdict"] == "fail"
-    assert [page.grid.item(row, 0).text() for row in range(2)] == ["Alternative 1", "Present route"]
+    assert [page.table.item(row, 0).text() for row in range(2)] == ["Alternative 1", "Present route"]
     assert design_layers(project)["reroute"].renderer().categories()[0].label() == "Alternative 1"
     assert pages_in(workspace.results) == ["Lower-risk routes"]
     assert not page.stale.isVisible()
@@ -117,7 +117,7 @@ def test_a_designer_mitigates_and_adopts_the_protected_route(qtbot, panel, works
     assert workspace.data["design"]["mitigate"]["measures"] == [*walls, {"cover_m": 2}, {"slab": True}]
     press(qtbot, workspace, panel.mitigate.go)
     assert workspace.results.summary["verdict"] == "fail"
-    assert design_layers(project)["mitigate"].featureCount() == panel.mitigate.grid.rowCount() > 0
+    assert design_layers(project)["mitigate"].featureCount() == panel.mitigate.table.rowCount() > 0
     assert pages_in(workspace.results) == ["Protecting the pipe", "Cost and benefit"]
     layer = adopted(qtbot, workspace, panel.mitigate.adopt)
     assert workspace.data["route"]["fields"]["wall_mm"] == "wall_mm"
@@ -136,9 +136,9 @@ def test_a_designer_compares_options_and_tests_the_verdicts(qtbot, panel, worksp
         panel.chooser.setCurrentIndex(panel.pages.index(page))
         press(qtbot, workspace, page.go)
     assert pages_in(workspace.results) == ["Route options compared", "How firm the verdicts are"]
-    assert panel.sensitivity.grid.rowCount() == len(panel.sensitivity.advice.summary["checks"])
-    panel.compare.grid.selectRow(1)
-    assert panel.compare.grid.item(1, 0).text() == "$South$ <b>"
+    assert panel.sensitivity.table.rowCount() == len(panel.sensitivity.advice.summary["checks"])
+    panel.compare.table.selectRow(1)
+    assert panel.compare.table.item(1, 0).text() == "$South$ <b>"
     (feature,) = adopted(qtbot, workspace, panel.compare.adopt).getFeatures()
     assert feature.geometry().length() == pytest.approx(lines[1].length)
 

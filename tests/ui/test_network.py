@@ -162,7 +162,7 @@ def test_cutting_on_the_map_and_applying_the_remedies(solved, project):
     solved.press(solved.cut_selected)
     network_layers(project)["network_pipes"].selectByExpression("name = 'Main'")
     solved.press(solved.cut_selected)
-    demands, regions, _ = solved.findings.grids.values()
+    demands, regions, _ = solved.findings.views.values()
     assert cells(demands) == [["Power", "10", "100%", "Cut off"], ["Town", "6", "100%", "Cut off"]]
     assert [row[0] for row in cells(regions)] == ["East", "West"]
     layers = network_layers(project)
@@ -173,7 +173,7 @@ def test_cutting_on_the_map_and_applying_the_remedies(solved, project):
     solved.press(solved.restore)
     assert legend_of(network_layers(project)["network_pipes"])["Main"] == ["54 to 55 barg"]
     solved.press(solved.rank)
-    assert cells(solved.findings.grids[next(reversed(solved.findings.grids))])[0] == ["1. Main", "16", "–"]
+    assert cells(solved.findings.views[next(reversed(solved.findings.views))])[0] == ["1. Main", "16", "–"]
 
 
 def test_a_change_marks_the_answer_out_of_date(solved, project):

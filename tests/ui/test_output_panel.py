@@ -22,7 +22,7 @@ def panel(project, qtbot, stored, tmp_path):
     panel = OutputPanel(workspace)
     qtbot.addWidget(panel)
     panel.messages = []
-    workspace.told.connect(lambda text, _: panel.messages.append(text))
+    workspace.message_posted.connect(lambda text, _: panel.messages.append(text))
     assert not panel.buttons["shapefiles"].isEnabled()
     workspace.show(stored)
     panel.folder.picker.setFilePath(str(tmp_path / "out"))

@@ -17,7 +17,7 @@ from ...core.text import chainage, tr
 from ..documents.data_read import audit_headline, contents_of, details_of, role_title
 from .freshness import Freshness
 from .marks import Mark, qgis_crs, zoom_to
-from .runner import why_not
+from .runner import reason_not_to_run
 from .widgets import VERDICT_COLOURS, Banner, as_tip, button, column
 from .workspace import Workspace
 
@@ -81,7 +81,9 @@ class DataPanel(QWidget):
     def _show_state(self) -> None:
         is_fresh = self.audit is not None and self._read_at == self._freshness.changes
         self.again.setVisible(not is_fresh)
-        self.again.setEnabled(self.isVisible() and not self._workspace.is_busy and not why_not(self._workspace))
+        self.again.setEnabled(
+            self.isVisible() and not self._workspace.is_busy and not reason_not_to_run(self._workspace)
+        )
         if self.audit is None:
             self.headline.say(tr("See what is read from each layer, and what is in doubt, before you run."))
         elif is_fresh:

@@ -23,7 +23,7 @@ from .network.panel import NetworkPanel
 from .output_panel import OutputPanel
 from .probe_panel import ProbePanel
 from .results_panel import ResultsPanel
-from .runner import run, why_not
+from .runner import reason_not_to_run, run
 from .sample import load_sample
 from .setup_panel import SetupPanel
 from .study_files import open_study, save_study
@@ -94,7 +94,7 @@ class Dock(QgsDockWidget):
             signal.connect(self._show_state)
         self.freshness.touched.connect(self._recheck.start)
         workspace.stepped.connect(self._show_step)
-        workspace.told.connect(self._tell)
+        workspace.message_posted.connect(self._tell)
         workspace.ran.connect(self._show_results)
         self._show_state()
 
@@ -146,7 +146,7 @@ class Dock(QgsDockWidget):
     def _show_state(self) -> None:
         is_busy = self.workspace.is_busy
         is_on_route = not self.network_action.isChecked()
-        problem = why_not(self.workspace) if is_on_route and not is_busy else ""
+        problem = reason_not_to_run(self.workspace) if is_on_route and not is_busy else ""
         self.status.say(problem, VERDICT_COLOURS["review"])
         self.run_button.setEnabled(not problem and not is_busy)
         self.run_button.setVisible(is_on_route and not is_busy)

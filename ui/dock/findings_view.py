@@ -15,7 +15,7 @@ from ...core.geodata.doubts import cause_title
 from ...core.screening.findings import FAIL, REVIEW, VERDICTS, Finding
 from ...core.text import chainage, rounded, scientific, tr
 from ..documents.rule_names import rule_name
-from .widgets import VERDICT_COLOURS, as_tip, column, row, tamed
+from .widgets import VERDICT_COLOURS, as_tip, column, compact_combo, row
 
 _SORT, _INDEX = Qt.ItemDataRole.UserRole + 1, Qt.ItemDataRole.UserRole + 2
 
@@ -28,7 +28,7 @@ class FindingsView(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.verdicts, self.search, self.tree, self.detail = (
-            tamed(QComboBox()),
+            compact_combo(QComboBox()),
             QgsFilterLineEdit(),
             QTreeView(),
             QPlainTextEdit(),

@@ -15,7 +15,7 @@ from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal, pyqtSlot
 from ...core.errors import InputError
 from ...core.export.results import input_paths
 from ...core.study.model import Study
-from ..host.tasks import Latest
+from ..host.tasks import LatestRequestWorker
 from .workspace import Workspace
 
 _QUIET_MS = 1500
@@ -60,9 +60,9 @@ class Freshness(QObject):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self._workspace = workspace
-        self._watchers: list[Watcher] = []
+        self._watchers: list[LayerWatcher] = []
         self._data: Mapping[str, Any] | None = None
-        self._check = Latest(self._compare, lambda _: workspace.set_stale(True), self)
+        self._check = LatestRequestWorker(self._compare, lambda _: workspace.set_stale(True), self)
         self._timer = QTimer(self)
         self._timer.setSingleShot(True)
         self._timer.timeout.connect(self._verify)
@@ -100,7 +100,7 @@ class Freshness(QObject):
         for watcher in self._watchers:
             watcher.blockSignals(True)
             watcher.deleteLater()
-        self._watchers = [Watcher(layer, self) for layer in layers]
+        self._watchers = [LayerWatcher(layer, self) for layer in layers]
         for watcher in self._watchers:
             watcher.changed.connect(self._touch)
 
@@ -132,7 +132,7 @@ class Freshness(QObject):
         self._workspace.set_stale(digest != self._workspace.setting("ran", {}).get("inputs"))
 
 
-class Watcher(QObject):
+class LayerWatcher(QObject):
     """Signals any change to one layer.
 
     Qt drops its connections when it or the layer goes. Disconnecting from a layer that is gone would crash.

@@ -18,7 +18,7 @@ from ...core.progress import Progress
 from ...core.screening.findings import FAIL, PASS, REVIEW
 from ...core.screening.live import Glance, LiveScreen
 from ...core.text import chainage, rounded, some, tr
-from ..host.tasks import Latest
+from ..host.tasks import LatestRequestWorker
 from ..layers.result_layers import result_layers
 from ..layers.snapshots import FeatureCopy
 from .drag_tool import DragTool
@@ -44,8 +44,8 @@ class LivePanel(QWidget):
         self.glance: Glance | None = None
         self.tool = DragTool(self._canvas)
         self.tool.dragged.connect(self._on_drag)
-        self._worker = Latest(self._show, self._fail, self)
-        self._full_worker = Latest(self._show_full, self._fail_full, self)
+        self._worker = LatestRequestWorker(self._show, self._fail, self)
+        self._full_worker = LatestRequestWorker(self._show_full, self._fail_full, self)
         self._moved_on = threading.Event()
         self._hidden: list[str] = []
         self._at_rest = QTimer(self)

@@ -21,7 +21,7 @@ from ...core.study.parameters import Place
 from ...core.text import per_year, tr
 from ..documents.charts import Curve, draw_transects
 from ..documents.words import distances_text
-from ..host.tasks import Latest
+from ..host.tasks import LatestRequestWorker
 from .chart_view import ChartView
 from .widgets import column, hint, label, section
 from .workspace import Workspace, message_of
@@ -52,7 +52,7 @@ def outlook_of(study: Study) -> PipeOutlook:
     return PipeOutlook(transect, separations, phase, study_hazard(conditions).notes)
 
 
-class Preview(QWidget):
+class TransectPreview(QWidget):
     """Charts the pipe's transect and gives its separation distances, computed in the background after each edit."""
 
     def __init__(self, workspace: Workspace) -> None:
@@ -64,7 +64,7 @@ class Preview(QWidget):
         self.chart.setFixedHeight(150)
         self._limits = section("", self.notes, folded=True)
         column(self.figures, self.chart, self._limits, parent=self)
-        self._worker = Latest(self._show, self._fail, self)
+        self._worker = LatestRequestWorker(self._show, self._fail, self)
         self._timer = QTimer(self)
         self._timer.setSingleShot(True)
         self._timer.timeout.connect(self._compute)

@@ -20,7 +20,7 @@ from ...core.risk.probe import CAUSE_SHARE, PointRisk, Probe, Profile
 from ...core.study.files import load_study
 from ...core.text import chainage, grouped, per_year, rounded, some, tr
 from ..documents.charts import Curve, draw_transects
-from ..host.tasks import Latest
+from ..host.tasks import LatestRequestWorker
 from .chart_view import ChartView
 from .marks import HIGHLIGHT, Mark, from_canvas, qgis_crs
 from .widgets import VERDICT_COLOURS, Banner, button, column, hint, label, row
@@ -89,7 +89,7 @@ class LineTool(QgsMapTool):
 
 
 @dataclass
-class _Source:
+class _LazyProbe:
     """The results' own study, modelled again at the first click. Only the worker's thread calls `probe`."""
 
     results: StoredResults
@@ -111,7 +111,7 @@ class ProbePanel(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace, self._canvas = workspace, workspace.iface.mapCanvas()
-        self._source: _Source | None = None
+        self._source: _LazyProbe | None = None
         self.found: PointRisk | Profile | None = None
         self.point_tool, self.line_tool = QgsMapToolEmitPoint(self._canvas), LineTool(self._canvas)
         self.point_tool.canvasClicked.connect(lambda point: workspace.attempt(lambda: self._ask_point(point)))
@@ -126,7 +126,7 @@ class ProbePanel(QWidget):
             "line": Mark(self._canvas, width=2),
             "pipe": Mark(self._canvas, width=7),
         }
-        self._worker = Latest(lambda show: show(), self._fail, self)
+        self._worker = LatestRequestWorker(lambda show: show(), self._fail, self)
 
         self.stale, self.answer, self.detail, self.readout = Banner(), Banner(), label(), hint()
         self.causes, self.chart = QTreeWidget(), ChartView(220, has_cursor=True)
@@ -163,7 +163,7 @@ class ProbePanel(QWidget):
 
     def _reset(self) -> None:
         results = self._workspace.results
-        self._source = _Source(results) if results else None
+        self._source = _LazyProbe(results) if results else None
         for switch in (self.point_button, self.line_button):
             switch.setEnabled(results is not None)
         self._put_away()
@@ -187,7 +187,7 @@ class ProbePanel(QWidget):
         for widget in (self.detail, self.causes, self.chart, self.readout):
             widget.hide()
 
-    def _ask(self, points: list[QgsPointXY], work: Callable[[_Source, Any], Callable[[], None]]) -> None:
+    def _ask(self, points: list[QgsPointXY], work: Callable[[_LazyProbe, Any], Callable[[], None]]) -> None:
         """Run `work` in the background. It returns a function that shows its answer on the main thread."""
         source = self._source
         if source is not None:
@@ -200,7 +200,7 @@ class ProbePanel(QWidget):
             self._worker.ask(lambda: work(source, shape))
 
     def _ask_point(self, point: QgsPointXY) -> None:
-        def work(source: _Source, place: shapely.Point) -> Callable[[], None]:
+        def work(source: _LazyProbe, place: shapely.Point) -> Callable[[], None]:
             risk = source.probe().at(place.x, place.y)
             zones = _zones(source.results, place, risk.per_yr)
             return lambda: self._show_point(risk, zones)
@@ -208,7 +208,7 @@ class ProbePanel(QWidget):
         self._ask([point], work)
 
     def _ask_line(self, corners: list[QgsPointXY]) -> None:
-        def work(source: _Source, line: shapely.LineString) -> Callable[[], None]:
+        def work(source: _LazyProbe, line: shapely.LineString) -> Callable[[], None]:
             profile = source.probe().along(line)
             return lambda: self._show_profile(profile, _levels(source.results))
 

@@ -26,7 +26,7 @@ from .marks import qgis_crs, zoom_to
 from .workspace import Workspace
 
 
-def why_not(workspace: Workspace) -> str:
+def reason_not_to_run(workspace: Workspace) -> str:
     """What keeps the study from running, in the dock's own words; empty if nothing does."""
     data = workspace.data
     route = data.get("route", {})

@@ -16,7 +16,7 @@ from .forms.layers import FormWithLayers
 from .forms.method import AssumptionsEditor, MethodEditor
 from .forms.pipe import PipeEditor
 from .guesses import guess_layers, guess_units
-from .preview import Preview
+from .preview import TransectPreview
 from .runner import results_folder
 from .widgets import Banner, column, hint, scrolling, section
 from .workspace import Workspace
@@ -28,7 +28,7 @@ class SetupPanel(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        self.method, self.pipe, self.preview = MethodEditor(), PipeEditor(), Preview(workspace)
+        self.method, self.pipe, self.preview = MethodEditor(), PipeEditor(), TransectPreview(workspace)
         special = {"method": self.method, "pipe": self.pipe, "assumptions": AssumptionsEditor(self.method.method)}
         declared = parameters_of(Study)
         special["units"] = ChoiceEditor(declared["units"], {"metric": tr("Metric"), "us": tr("US customary")})

@@ -131,7 +131,7 @@ def _ids(layer: QgsVectorLayer, expression: str | None) -> set[int] | None:
         return None
 
 
-class _Held(NamedTuple):
+class _FileFeatures(NamedTuple):
     """The name, fields and feature ids of a layer as its file holds it."""
 
     name: str
@@ -139,7 +139,7 @@ class _Held(NamedTuple):
     ids: set[int]
 
 
-def _file_features(path: Path, name: str | None, condition: str | None) -> _Held | None:
+def _file_features(path: Path, name: str | None, condition: str | None) -> _FileFeatures | None:
     """What the command line would find in a file, or None if it would have to guess or give up.
 
     A second QGIS layer on a GeoPackage breaks the first one's connection in QGIS 3.22, so GDAL is asked directly.
@@ -155,7 +155,7 @@ def _file_features(path: Path, name: str | None, condition: str | None) -> _Held
             return None
         ids = {feature.GetFID() for feature in layer}
         fields = [layer.GetFIDColumn(), *(field.name for field in layer.schema)]
-        return None if gdal.GetLastErrorType() >= gdal.CE_Failure else _Held(layer.GetName(), fields, ids)
+        return None if gdal.GetLastErrorType() >= gdal.CE_Failure else _FileFeatures(layer.GetName(), fields, ids)
     except RuntimeError:
         return None
     finally:

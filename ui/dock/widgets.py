@@ -97,7 +97,7 @@ def tool_button(icon: str, tip: str, action: Callable[[], Any], text: str = "") 
     return widget
 
 
-def tamed(box: QComboBox) -> QComboBox:
+def compact_combo(box: QComboBox) -> QComboBox:
     """Keep a combo box from widening the dock, and from changing its value as the page scrolls past it."""
     box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     box.setMinimumContentsLength(6)

@@ -47,7 +47,7 @@ class Workspace(QObject):
     stale_changed = pyqtSignal()
     busy_changed = pyqtSignal()
     stepped = pyqtSignal(float, str)
-    told = pyqtSignal(str, object)
+    message_posted = pyqtSignal(str, object)
 
     def __init__(self, iface: Any, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -209,7 +209,7 @@ class Workspace(QObject):
             self.tell_error(error)
 
     def tell(self, message: str, level: Any = INFO) -> None:
-        self.told.emit(message, level)
+        self.message_posted.emit(message, level)
 
     def tell_error(self, error: BaseException) -> None:
         if isinstance(error, CancelledError):

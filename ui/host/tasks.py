@@ -97,7 +97,7 @@ class Job(QgsTask):
             self.stepped.emit(fraction, step)
 
 
-class Latest(QObject):
+class LatestRequestWorker(QObject):
     """Runs background work that follows typing or dragging, with no progress bar.
 
     Of the requests that wait, only the last is kept.

@@ -54,7 +54,7 @@ class FeatureCopy:
         source: Any,
         name: str,
         described_by: Any,
-        keeps: Condition | None = None,
+        keeps: FeatureFilter | None = None,
         layer: QgsVectorLayer | None = None,
     ) -> None:
         """`described_by` has the fields and the CRS. `layer` is the one that the features are from, if it is known."""
@@ -70,7 +70,7 @@ class FeatureCopy:
     def of_layer(cls, layer: QgsVectorLayer, expression: str | None = None) -> FeatureCopy:
         if not layer.isValid():
             raise InputError(tr("QGIS cannot find the data of the layer {layer}.").format(layer=layer.name()))
-        keeps = Condition(layer, expression) if expression else None
+        keeps = FeatureFilter(layer, expression) if expression else None
         return cls(QgsVectorLayerFeatureSource(layer), layer.name(), layer, keeps, layer)
 
     def read(self, progress: Progress = SILENT) -> Snapshot:
@@ -112,7 +112,7 @@ class FeatureCopy:
         return [message.format(layer=self._name, stated=len(sheet.rows), count=seen)]
 
 
-class Condition:
+class FeatureFilter:
     """A filter on a layer's features. One that QGIS cannot evaluate would match nothing, so it raises InputError."""
 
     def __init__(self, layer: QgsVectorLayer, text: str) -> None:
@@ -187,7 +187,7 @@ def with_entries(data: Any, key: str, change: Callable[[dict[str, Any]], dict[st
 
 def features_of(layer: QgsVectorLayer, expression: str | None, box: QgsRectangle | None = None) -> list[QgsFeature]:
     """The features of a layer that a filter keeps. Raises InputError."""
-    keeps = Condition(layer, expression) if expression else None
+    keeps = FeatureFilter(layer, expression) if expression else None
     features = layer.getFeatures(QgsFeatureRequest() if box is None else QgsFeatureRequest(box))
     return [feature for feature in features if keeps is None or keeps(feature)]
 

@@ -10,13 +10,13 @@ from qgis.core import QgsProcessingFeedback, QgsProcessingOutputNumber, QgsProce
 
 from ...core.text import chainage, tr
 from .base import StudyAlgorithm
-from .declared import Given
+from .declared import ParameterValues
 
 if TYPE_CHECKING:
     from ...core.screening.assessment import Assessment
 
 
-class Assessing(StudyAlgorithm):
+class AssessmentAlgorithm(StudyAlgorithm):
     """The base of the algorithms that run the whole screen.
 
     LAYERS maps each output to its result layer. The verdict is always that of the whole screen.
@@ -31,7 +31,7 @@ class Assessing(StudyAlgorithm):
         for name, title in _figure_titles().items():
             self.addOutput(QgsProcessingOutputNumber(name, title))
 
-    def process(self, given: Given, feedback: QgsProcessingFeedback) -> dict[str, Any]:
+    def process(self, inputs: ParameterValues, feedback: QgsProcessingFeedback) -> dict[str, Any]:
         from ...core.assess import assess
         from ..layers.styles import style_layer
 
@@ -40,14 +40,14 @@ class Assessing(StudyAlgorithm):
             return assessment, assessment.results.route.crs.to_wkt()
 
         assessment, crs = self.on_study(work, feedback)
-        outputs = told(assessment, feedback)
+        outputs = report_assessment(assessment, feedback)
         for name, layer in self.LAYERS.items():
             style = partial(style_layer, name=layer, summary=assessment.summary)
-            outputs[name] = self.fill_sink(given, name, assessment.tables[layer], crs, style)
+            outputs[name] = self.fill_sink(inputs, name, assessment.tables[layer], crs, style)
         return outputs
 
 
-def told(assessment: Assessment, feedback: QgsProcessingFeedback) -> dict[str, Any]:
+def report_assessment(assessment: Assessment, feedback: QgsProcessingFeedback) -> dict[str, Any]:
     """Put the verdict, the warnings and what needs work in the log, and return the figures."""
     from ...core.screening.findings import PASS
 

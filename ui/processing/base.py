@@ -30,7 +30,7 @@ from ...core.text import tr
 from ..host.compat import ANY_SOURCE, LINE_SOURCE, POINT_SOURCE, POLYGON_SOURCE, make_field, wkb_type
 from ..host.log import log_failure
 from ..host.tasks import in_python_thread
-from .declared import Given
+from .declared import ParameterValues
 from .output_layers import OUTPUT_LAYERS
 from .study_inputs import add_study_inputs, study_data
 
@@ -59,10 +59,10 @@ class Algorithm(QgsProcessingAlgorithm):
     def declare(self) -> None:
         raise NotImplementedError
 
-    def prepare_from(self, given: Given) -> None:
+    def prepare_from(self, inputs: ParameterValues) -> None:
         """Take what the work needs from the layers. It runs on the main thread, where they may be touched."""
 
-    def process(self, given: Given, feedback: QgsProcessingFeedback) -> dict[str, Any]:
+    def process(self, inputs: ParameterValues, feedback: QgsProcessingFeedback) -> dict[str, Any]:
         """Do the work, and return the outputs. Call the core only through `in_core`."""
         raise NotImplementedError
 
@@ -90,14 +90,14 @@ class Algorithm(QgsProcessingAlgorithm):
     def prepareAlgorithm(self, parameters: Mapping[str, Any], context: QgsProcessingContext, _: Any) -> bool:  # noqa: N802
         _log.info("%s: started", self.id())
         with _reporting_failure(self.id()):
-            self.prepare_from(Given(self, parameters, context))
+            self.prepare_from(ParameterValues(self, parameters, context))
         return True
 
     def processAlgorithm(  # noqa: N802
         self, parameters: Mapping[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
         with _reporting_failure(self.id()):
-            return self.process(Given(self, parameters, context), feedback or QgsProcessingFeedback())
+            return self.process(ParameterValues(self, parameters, context), feedback or QgsProcessingFeedback())
 
     def in_core(self, work: Callable[[Listener], Any], feedback: QgsProcessingFeedback) -> Any:
         return in_python_thread(lambda: work(listener_of(feedback)))
@@ -111,7 +111,7 @@ class Algorithm(QgsProcessingAlgorithm):
         sink.setHelp(tr(described.help))
         self.addParameter(sink)
 
-    def fill_sink(self, given: Given, name: str, table: Table, crs_wkt: str, style: Style) -> str | None:
+    def fill_sink(self, inputs: ParameterValues, name: str, table: Table, crs_wkt: str, style: Style) -> str | None:
         """Write a table to an output and return the output's id, or None if an optional one was not asked for."""
         from ..layers.snapshots import as_geometry
 
@@ -120,7 +120,7 @@ class Algorithm(QgsProcessingAlgorithm):
             fields.append(make_field(column, kind))
         kind_of_shape = wkb_type(table.schema.geometry or "NoGeometry")
         crs = QgsCoordinateReferenceSystem(crs_wkt)
-        sink, output = self.parameterAsSink(given.parameters, name, given.context, fields, kind_of_shape, crs)
+        sink, output = self.parameterAsSink(inputs.parameters, name, inputs.context, fields, kind_of_shape, crs)
         if sink is None:
             return None
         for shape, values in zip(table.shapes, table.rows):
@@ -130,14 +130,14 @@ class Algorithm(QgsProcessingAlgorithm):
             feature.setAttributes(list(values.values()))
             if not sink.addFeature(feature):
                 raise OutputError(tr("Cannot write {path}: {reason}.").format(path=output, reason=sink.lastError()))
-        style_when_loaded(given.context, output, style)
+        style_when_loaded(inputs.context, output, style)
         return output
 
 
 class StudyAlgorithm(Algorithm):
     """The base of the algorithms that take a study's inputs. `declare` adds only what is the algorithm's own."""
 
-    def changed(self, data: dict[str, Any], given: Given) -> dict[str, Any]:
+    def with_own_inputs(self, data: dict[str, Any], inputs: ParameterValues) -> dict[str, Any]:
         """The study's data, with the algorithm's own inputs put in."""
         return data
 
@@ -145,14 +145,14 @@ class StudyAlgorithm(Algorithm):
         add_study_inputs(self)
         self.declare()
 
-    def prepare_from(self, given: Given) -> None:
-        self.hold_study(self.changed(study_data(given), given), given)
+    def prepare_from(self, inputs: ParameterValues) -> None:
+        self.hold_study(self.with_own_inputs(study_data(inputs), inputs), inputs)
 
-    def hold_study(self, data: dict[str, Any], given: Given) -> None:
+    def hold_study(self, data: dict[str, Any], inputs: ParameterValues) -> None:
         """Check a study's data and copy the state of its layers, for `on_study`. Call it on the main thread."""
         from ..layers.snapshots import PendingStudy
 
-        self._pending = PendingStudy(data, lambda found, _: found, given.context.transformContext())
+        self._pending = PendingStudy(data, lambda found, _: found, inputs.context.transformContext())
 
     def on_study(self, work: Callable[[Study, Listener], Any], feedback: QgsProcessingFeedback) -> Any:
         """Read the layers, and do some work on the study."""

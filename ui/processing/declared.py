@@ -60,7 +60,7 @@ def add_field(algorithm: QgsProcessingAlgorithm, name: str, title: str, of: str,
     add(algorithm, QgsProcessingParameterField(name, title, parentLayerParameterName=of, optional=True), advanced)
 
 
-class Given:
+class ParameterValues:
     """The parameter values of one call of an algorithm. Use it on the main thread."""
 
     def __init__(

@@ -22,7 +22,7 @@ from ...core.study.pipe_fields import units_of
 from ...core.study.stations import StationLayer
 from ...core.text import tr
 from ..host.compat import LINE_SOURCE, POINT_SOURCE, POLYGON_SOURCE
-from .declared import Given, add, add_declared, add_field, add_source
+from .declared import ParameterValues, add, add_declared, add_field, add_source
 
 _PIPE = parameters_of(Pipe)
 _FROM_FIELDS = ("diameter_mm", "wall_mm", "pressure_barg", "cover_m", "slab", "suburban", "yield_mpa")
@@ -80,41 +80,41 @@ def add_study_inputs(algorithm: QgsProcessingAlgorithm) -> None:
         add_declared(algorithm, key.upper(), parameter, advanced=True)
 
 
-def study_data(given: Given) -> dict[str, Any]:
+def study_data(inputs: ParameterValues) -> dict[str, Any]:
     """The study file's data, with each input that is given in place of its own. Raises InputError."""
     from ..layers.snapshots import QGIS_LAYER
     from ..layers.study_data import data_of
 
-    file = given.text("STUDY")
+    file = inputs.text("STUDY")
     data = data_of(Path(file)) if file else {}
-    if not given.has("ROUTE") and "route" not in data:
+    if not inputs.has("ROUTE") and "route" not in data:
         raise InputError(tr("Give a route layer, or a study file that names one."))
     population = [
-        given.entry(name, kind=kind, people_field=given.text(f"{name}_PEOPLE")) for name, kind in _COUNTED.items()
+        inputs.entry(name, kind=kind, people_field=inputs.text(f"{name}_PEOPLE")) for name, kind in _COUNTED.items()
     ]
-    if given.has("RASTER"):
-        raster = given.algorithm.parameterAsRasterLayer(given.parameters, "RASTER", given.context)
+    if inputs.has("RASTER"):
+        raster = inputs.algorithm.parameterAsRasterLayer(inputs.parameters, "RASTER", inputs.context)
         if raster is None:
-            raise InputError(given.algorithm.invalidRasterError(given.parameters, "RASTER"))
-        population.append({QGIS_LAYER: raster, "kind": "raster", "unit": given.declared("RASTER_UNIT", _UNIT)})
+            raise InputError(inputs.algorithm.invalidRasterError(inputs.parameters, "RASTER"))
+        population.append({QGIS_LAYER: raster, "kind": "raster", "unit": inputs.declared("RASTER_UNIT", _UNIT)})
     fields = {
-        key: {"field": given.text(f"{key.upper()}_FIELD"), "unit": given.text(f"{key.upper()}_UNIT")}
+        key: {"field": inputs.text(f"{key.upper()}_FIELD"), "unit": inputs.text(f"{key.upper()}_UNIT")}
         for key in _FROM_FIELDS
-        if given.has(f"{key.upper()}_FIELD")
+        if inputs.has(f"{key.upper()}_FIELD")
     }
-    route = given.entry("ROUTE") or data["route"]
-    route = {**route, "pipe_table": given.text("PIPE_TABLE") or route.get("pipe_table")}
-    stations = given.entry(
-        "STATIONS", **{key: given.text(f"STATIONS_{key.upper()}") for key in ("preset", *_STATION_TABLES)}
+    route = inputs.entry("ROUTE") or data["route"]
+    route = {**route, "pipe_table": inputs.text("PIPE_TABLE") or route.get("pipe_table")}
+    stations = inputs.entry(
+        "STATIONS", **{key: inputs.text(f"STATIONS_{key.upper()}") for key in ("preset", *_STATION_TABLES)}
     )
     changes = {
         "stations": [stations] if stations else [],
-        **given.all_declared({**_SETTINGS, "method": _method()}),
+        **inputs.all_declared({**_SETTINGS, "method": _method()}),
         "route": {**route, "fields": {**data.get("route", {}).get("fields", {}), **fields}},
-        "pipe": {**data.get("pipe", {}), **given.all_declared(_PIPE)},
+        "pipe": {**data.get("pipe", {}), **inputs.all_declared(_PIPE)},
         "population": [entry for entry in population if entry],
-        **{key: [entry for entry in [given.entry(key.upper())] if entry] for key in _PLAIN_LAYERS},
-        "coverage": given.entry("COVERAGE") or {},
+        **{key: [entry for entry in [inputs.entry(key.upper())] if entry] for key in _PLAIN_LAYERS},
+        "coverage": inputs.entry("COVERAGE") or {},
     }
     return {**data, **{key: value for key, value in changes.items() if value not in ([], {})}}
 

@@ -21,7 +21,7 @@ from ....core.geodata.tables import Table
 from ....core.text import tr
 from ...layers.snapshots import QGIS_LAYER
 from ...layers.styles.design import style_design_layer, style_surface
-from ..own_layers import OwnLayers
+from ..tool_layers import ToolLayers
 
 SURFACE = "surface"
 _SCHEMAS = {COMPARE: OPTIONS, REROUTE: ROUTES, MITIGATE: MEASURES, SENSITIVITY: STRETCHES}
@@ -80,5 +80,5 @@ def adopted_route(project: QgsProject, advice: StoredAdvice, number: int) -> dic
     return {QGIS_LAYER: layer.id(), "fields": dict(advice.summary["fields"])}
 
 
-def _own(project: QgsProject) -> OwnLayers:
-    return OwnLayers(project, "routerisk/design", tr("RouteRisk: design"))
+def _own(project: QgsProject) -> ToolLayers:
+    return ToolLayers(project, "routerisk/design", tr("RouteRisk: design"))

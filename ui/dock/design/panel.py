@@ -18,8 +18,8 @@ from ....core.export.folder import Staging
 from ....core.progress import Listener, Progress
 from ....core.text import tr
 from ..freshness import Freshness
-from ..runner import run, why_not
-from ..widgets import button, column, scrolling, tamed
+from ..runner import reason_not_to_run, run
+from ..widgets import button, column, compact_combo, scrolling
 from ..workspace import SUCCESS, Workspace
 from . import layers
 from .page import ToolPage
@@ -44,7 +44,7 @@ class DesignPanel(QWidget):
         self.reroute, self.mitigate = ReroutePage(workspace), MitigatePage(workspace)
         self.compare, self.sensitivity = ComparePage(workspace), SensitivityPage(workspace)
         self.pages: list[ToolPage] = [self.reroute, self.mitigate, self.compare, self.sensitivity]
-        self.chooser = tamed(QComboBox())
+        self.chooser = compact_combo(QComboBox())
         self.chooser.setAccessibleName(tr("Design tool"))
         self.chooser.addItems(
             [
@@ -107,7 +107,7 @@ class DesignPanel(QWidget):
 
     def _start(self, page: ToolPage) -> None:
         workspace = self._workspace
-        problem = why_not(workspace)
+        problem = reason_not_to_run(workspace)
         if problem:
             raise InputError(problem)
         workspace.pending(design=page.design_to_run())  # A mistyped setting is refused before any work.

@@ -17,10 +17,10 @@ from ....core.text import chainage, tr
 from ...documents.design import charts, tables
 from ...documents.report.blocks import Table, verdict_cell
 from ..chart_view import ChartView
+from ..fitted_table import FittedTable
 from ..forms.editors import ChoiceEditor
 from ..widgets import VERDICT_COLOURS, button, column, hint, label, section
 from ..workspace import Workspace
-from .grid import Grid
 from .page import ToolPage
 
 
@@ -37,9 +37,14 @@ class MitigatePage(ToolPage):
             "criteria": tr("Every limit on risk"),
             "all": tr("Sites and design factors too"),
         }
-        self.grid, self.remaining, self.value, self.chart = Grid(wide=1), Grid(wide=1), label(), ChartView()
+        self.table, self.remaining, self.value, self.chart = (
+            FittedTable(wide=1),
+            FittedTable(wide=1),
+            label(),
+            ChartView(),
+        )
         self._shapes: list[Any] = []
-        self.grid.chosen.connect(lambda row: self.point_out(self._shapes, row, zoom=True))
+        self.table.chosen.connect(lambda row: self.point_out(self._shapes, row, zoom=True))
         self.adopt = button(
             tr("Use the protected route"), lambda: self.adopted.emit(1), tr("Make it the study's route, and screen it")
         )
@@ -61,7 +66,7 @@ class MitigatePage(ToolPage):
                 ),
                 section(tr("Value of a casualty averted"), self.rest_of("benefit"), folded=True),
             ],
-            [self.grid, self.adopt, self._remaining, section(tr("Cost and benefit"), self.value, column(self.chart))],
+            [self.table, self.adopt, self._remaining, section(tr("Cost and benefit"), self.value, column(self.chart))],
         )
 
     def _list_usual(self) -> None:
@@ -80,7 +85,7 @@ class MitigatePage(ToolPage):
         self.headline.say(summary["headline"], VERDICT_COLOURS[summary["after"]["verdict"]])
         self._shapes = advice.table(MEASURES).shapes
         table = tables.measures(summary)
-        self.grid.fill(Table([*table.header[:2], table.header[-1]], [[*row[:2], row[-1]] for row in table.rows]))
+        self.table.fill(Table([*table.header[:2], table.header[-1]], [[*row[:2], row[-1]] for row in table.rows]))
         self.adopt.setVisible(bool(summary["measures"]))
         rows: list[list[Any]] = [
             [verdict_cell(item["verdict"]), f"{chainage(item['from_m'], item['to_m'])}: {item['message']}"]
@@ -102,17 +107,17 @@ class SensitivityPage(ToolPage):
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self.grid, self.chart = Grid(wide=1), ChartView(220)
+        self.table, self.chart = FittedTable(wide=1), ChartView(220)
         self.chart.setMinimumHeight(220)
         self.lay_out(
             tr("Models disagree. This screens the route again with each input divided and multiplied by its factor."),
             tr("Test the verdicts"),
             [self.rest_of(SENSITIVITY)],
-            [self.chart, self.grid],
+            [self.chart, self.table],
         )
 
     def fill(self, advice: StoredAdvice) -> None:
         summary = advice.summary
         rows = [[verdict, f"{check}\n{changes}"] for check, verdict, changes in tables.flips(summary).rows]
-        self.grid.fill(Table([tr("Now"), tr("Check, and what changes it")], rows))
+        self.table.fill(Table([tr("Now"), tr("Check, and what changes it")], rows))
         self.chart.plot(lambda axes: charts.tornado(axes, summary))

@@ -19,11 +19,11 @@ from ...documents.charts import fn_criteria
 from ...documents.design import charts, tables
 from ...documents.report.blocks import Table, verdict_cell
 from ..chart_view import ChartView
+from ..fitted_table import FittedTable
 from ..forms.layers import FieldEditor, LayerEditor
-from ..widgets import button, column, hint, section, tamed
+from ..widgets import button, column, compact_combo, hint, section
 from ..workspace import Workspace
 from . import layers
-from .grid import Grid
 from .page import ToolPage
 
 
@@ -32,14 +32,14 @@ class RoutesPage(ToolPage):
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self.grid, self.details, self.chart = Grid(), Grid(), ChartView()
+        self.table, self.details, self.chart = FittedTable(), FittedTable(), ChartView()
         self.details.horizontalHeader().hide()
         self.adopt = button(tr("Use this route"), self._adopt, tr("Make it the study's route, and screen it"))
-        self.grid.chosen.connect(self._choose)
+        self.table.chosen.connect(self._choose)
         self._routes: list[Any] = []
         self._shapes: list[Any] = []
         self.outputs = [
-            self.grid,
+            self.table,
             self.adopt,
             self.chart,
             section(tr("Its figures"), column(self.details), folded=True),
@@ -57,8 +57,8 @@ class RoutesPage(ToolPage):
             ]
             for route in routes
         ]
-        self.grid.fill(Table([tr("Route"), tr("km"), tr("Casualties\na year"), tr("Verdict")], rows))
-        self.grid.selectRow(next((row for row, shape in enumerate(shapes) if shape is not None), 0))
+        self.table.fill(Table([tr("Route"), tr("km"), tr("Casualties\na year"), tr("Verdict")], rows))
+        self.table.selectRow(next((row for row, shape in enumerate(shapes) if shape is not None), 0))
 
     def _choose(self, row: int) -> None:
         is_other = row >= 0 and self._shapes[row] is not None
@@ -68,7 +68,7 @@ class RoutesPage(ToolPage):
             self.details.fill(tables.side_by_side([self._routes[row]]))
 
     def _adopt(self) -> None:
-        self.adopted.emit(sum(shape is not None for shape in self._shapes[: self.grid.row_chosen + 1]))
+        self.adopted.emit(sum(shape is not None for shape in self._shapes[: self.table.row_chosen + 1]))
 
 
 class ReroutePage(RoutesPage):
@@ -78,7 +78,7 @@ class ReroutePage(RoutesPage):
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self.where = tamed(QComboBox())
+        self.where = compact_combo(QComboBox())
         self.where.setAccessibleName(tr("What to move"))
         self.where.activated.connect(self._take_stretch)
         self.surface = QCheckBox(tr("Show where a pipe would be riskiest"))
@@ -118,7 +118,7 @@ class ReroutePage(RoutesPage):
         self.surface.setChecked(layers.SURFACE in layers.design_layers(self.workspace.project))
 
     def _offer_stretches(self) -> None:
-        """List what can be rerouted: the whole route, the ground round each place that needs work, or typed chainages."""
+        """List what can move: the whole route, the ground round each place that needs work, or typed chainages."""
         self.where.clear()
         self.where.addItem(tr("Move the whole route"), [None, None])
         self.workspace.attempt(self._add_detours)

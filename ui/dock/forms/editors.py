@@ -16,7 +16,7 @@ from ....core.study.parameters import Parameter, Place
 from ....core.study.quantities import converted, is_bare_number
 from ....core.text import tr
 from ...documents.words import as_text, choice_name, from_text, help_of
-from ..widgets import VERDICT_COLOURS, as_tip, label, row, tamed
+from ..widgets import VERDICT_COLOURS, as_tip, compact_combo, label, row
 
 
 class Editor(QWidget):
@@ -101,7 +101,7 @@ class ChoiceEditor(Editor):
 
     def __init__(self, parameter: Parameter, names: Mapping[str, str] | None = None) -> None:
         super().__init__()
-        self.box, self._default = tamed(QComboBox()), parameter.default
+        self.box, self._default = compact_combo(QComboBox()), parameter.default
         self.box.setAccessibleName(tr(parameter.label))
         if parameter.default is None:
             self.box.addItem("", None)

@@ -22,7 +22,7 @@ from ...documents.words import choice_name
 from ...host.compat import LINE_LAYERS, POINT_LAYERS, POLYGON_LAYERS, RASTER_LAYERS, LayerFilters
 from ...layers.snapshots import FILE_KEYS, QGIS_LAYER
 from ..guesses import guess_settings, is_result, suggested_filters
-from ..widgets import column, hint, row, tamed, tool_button
+from ..widgets import column, compact_combo, hint, row, tool_button
 from .editors import ChoiceEditor, Editor
 from .form import Form
 
@@ -58,7 +58,7 @@ class FieldEditor(Editor):
 
     def __init__(self) -> None:
         super().__init__()
-        self.box = tamed(QgsFieldComboBox())
+        self.box = compact_combo(QgsFieldComboBox())
         self.box.setAllowEmptyFieldName(True)
         self.box.activated.connect(self._choose)
         self._name: str | None = None
@@ -115,7 +115,7 @@ class FilterEditor(Editor):
 
     def __init__(self) -> None:
         super().__init__()
-        self.box = tamed(QComboBox())
+        self.box = compact_combo(QComboBox())
         self.box.setEditable(True)
         self.box.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
         self.box.lineEdit().setPlaceholderText(tr("All features"))
@@ -154,7 +154,7 @@ class LayerEditor(Editor):
         super().__init__()
         self.record: type = parameter.record or Layer
         self._source: dict[str, Any] = {}
-        self.picker, self.note = tamed(QgsMapLayerComboBox()), hint()
+        self.picker, self.note = compact_combo(QgsMapLayerComboBox()), hint()
         self.picker.setAccessibleName(tr(parameter.label))
         self.picker.setFilters(LayerFilters(_filters(self.record)))
         self.picker.setAllowEmptyLayer(True)

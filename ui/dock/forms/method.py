@@ -29,7 +29,7 @@ from ....core.study.parameters import Place
 from ....core.text import tr
 from ...documents.words import as_text, help_of
 from ...layers.study_data import is_usual
-from ..widgets import VERDICT_COLOURS, Banner, button, column, hint, label, row, scrolling, tamed, tool_button
+from ..widgets import VERDICT_COLOURS, Banner, button, column, compact_combo, hint, label, row, scrolling, tool_button
 from .editors import Editor
 from .form import editor_for
 
@@ -39,7 +39,7 @@ class MethodEditor(Editor):
 
     def __init__(self) -> None:
         super().__init__()
-        self.box, self.description = tamed(QComboBox()), hint()
+        self.box, self.description = compact_combo(QComboBox()), hint()
         for name in method_names():
             self.box.addItem(tr(built_in(name).title), name)
         self.box.activated.connect(lambda: self.choose(self.box.currentData()))

@@ -15,7 +15,7 @@ from ....core.study.pipe import Pipe
 from ....core.study.pipe_fields import field_name, stated_unit, unit_in_name
 from ....core.study.quantities import unit_shown
 from ....core.text import tr
-from ..widgets import button, column, hint, section, tamed
+from ..widgets import button, column, compact_combo, hint, section
 from .editors import Editor, LineEditor
 from .form import Form
 
@@ -30,7 +30,7 @@ class PipeEditor(Editor):
         super().__init__()
         parameters = parameters_of(Pipe)
         self._presets = json.loads((RESOURCES / "pipes.json").read_text(encoding="utf-8"))
-        self.presets = tamed(QComboBox())
+        self.presets = compact_combo(QComboBox())
         self.presets.addItem(tr("Start from a typical pipe…"))
         for number, preset in enumerate(self._presets, start=1):
             self.presets.addItem(tr(preset["name"]))

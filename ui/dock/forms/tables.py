@@ -14,7 +14,7 @@ from ....core.study.files import to_json
 from ....core.study.parameters import Parameter, Place
 from ....core.text import tr
 from ...documents.words import as_text, choice_name, from_text, help_of
-from ..widgets import VERDICT_COLOURS, Banner, as_tip, column, row, tamed, tool_button
+from ..widgets import VERDICT_COLOURS, Banner, as_tip, column, compact_combo, row, tool_button
 from .editors import Editor
 
 _MOST_ROWS_SHOWN = 9
@@ -103,7 +103,7 @@ class TableEditor(Editor):
         self.reset.setVisible(self._is_given)
 
     def _list(self, number: int, index: int, parameter: Parameter, value: Any) -> QComboBox:
-        box = tamed(QComboBox())
+        box = compact_combo(QComboBox())
         names = {"yes": tr("yes"), "no": tr("no")} if parameter.kind == "flag" else {}
         box.addItem("", "")
         for choice in names or parameter.choices:

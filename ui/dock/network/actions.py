@@ -25,7 +25,7 @@ from . import layers
 _BEFORE = "network_before"
 
 
-def own_data(workspace: Workspace) -> dict[str, Any]:
+def unsolved_data(workspace: Workspace) -> dict[str, Any]:
     """The study's data, with the user's own route and name if the solved ones stand in for them."""
     before, data = workspace.setting(_BEFORE), workspace.data
     if not before or (data.get("route") or {}).get(QGIS_LAYER) != before["layer"]:
@@ -35,7 +35,7 @@ def own_data(workspace: Workspace) -> dict[str, Any]:
 
 
 def is_on_solved_pressures(workspace: Workspace) -> bool:
-    return own_data(workspace) is not workspace.data
+    return unsolved_data(workspace) is not workspace.data
 
 
 def solve(workspace: Workspace, question: Question, on_done: Callable[[], None]) -> None:
@@ -71,7 +71,7 @@ def screen_solved(workspace: Workspace, on_solved: Callable[[], None]) -> None:
         return solved, store.stage_solved(solved, study, folder, with_study=False)
 
     def finish(done: tuple[Solved, Staging]) -> None:
-        (solved, staging), own = done, own_data(workspace)
+        (solved, staging), own = done, unsolved_data(workspace)
         _restore(workspace)
         staging.commit()
         on_solved()
@@ -86,7 +86,7 @@ def screen_solved(workspace: Workspace, on_solved: Callable[[], None]) -> None:
     workspace.start(tr("Solving the network"), work, finish)
 
 
-def go_back(workspace: Workspace) -> None:
+def restore_own_route(workspace: Workspace) -> None:
     """Restore the user's own route, at its maximum operating pressure, and run."""
     _restore(workspace)
     if "route" in workspace.data:
@@ -124,7 +124,7 @@ def _pending(workspace: Workspace, needs_people: bool) -> Any:
 
     A town's buildings take far longer to read than a network takes to solve.
     """
-    own = own_data(workspace)
+    own = unsolved_data(workspace)
     if not (own.get("network") or {}).get("points"):
         raise InputError(tr("Choose the layer of supplies and demands, or load the sample network."))
     unread = (
@@ -146,7 +146,7 @@ def _folder(workspace: Workspace) -> Path:
 
 def _restore(workspace: Workspace) -> None:
     if is_on_solved_pressures(workspace):
-        workspace.replace(own_data(workspace))
+        workspace.replace(unsolved_data(workspace))
     layers.remove_layers(workspace.project, layers.SOLVED)
 
 

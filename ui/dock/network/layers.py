@@ -11,7 +11,7 @@ from ....core.network.tables import PIPES, RANKING, SCHEMAS
 from ....core.text import tr
 from ...layers.result_layers import LAYER_KEY
 from ...layers.styles.network import style_network_layer
-from ..own_layers import OwnLayers
+from ..tool_layers import ToolLayers
 
 SOLVED = "solved_route"
 
@@ -62,5 +62,5 @@ def _add(project: QgsProject, layer: QgsVectorLayer, name: str, is_shown: bool) 
     node.parent().setExpanded(True)
 
 
-def _own(project: QgsProject) -> OwnLayers:
-    return OwnLayers(project, "routerisk/network", tr("RouteRisk: network"))
+def _own(project: QgsProject) -> ToolLayers:
+    return ToolLayers(project, "routerisk/network", tr("RouteRisk: network"))

@@ -20,12 +20,12 @@ from ....core.text import tr
 from ...layers.snapshots import QGIS_LAYER, with_entries
 from ..forms.editors import ChoiceEditor
 from ..forms.layers import FieldEditor, FormWithLayers
-from ..freshness import Watcher
+from ..freshness import LayerWatcher
 from ..runner import results_folder
-from ..widgets import VERDICT_COLOURS, Banner, button, column, hint, row, scrolling, section, tamed
+from ..widgets import VERDICT_COLOURS, Banner, button, column, compact_combo, hint, row, scrolling, section
 from ..workspace import Workspace
 from . import actions
-from .findings import Findings
+from .findings import NetworkFindings
 from .layers import network_layers
 
 _ASKED, _SCREENED = "network_asked", "network_screened"
@@ -39,7 +39,7 @@ class NetworkPanel(QWidget):
         super().__init__()
         self._workspace = workspace
         self.network: StoredNetwork | None = None
-        self._watchers: dict[str, Watcher] = {}
+        self._watchers: dict[str, LayerWatcher] = {}
         self._edits = 0
 
         declared = parameters_of(Network)
@@ -63,7 +63,7 @@ class NetworkPanel(QWidget):
         more = section(tr("Regions, pipe data and settings"), self._forms[1], folded=True)
         self.inputs = section(tr("Pipes and points"), hint(about), self._forms[0], more, self.sample)
 
-        self.choices = {key: tamed(QgsCheckableComboBox()) for key in ("cut", "switch_on", "switch_fuel")}
+        self.choices = {key: compact_combo(QgsCheckableComboBox()) for key in ("cut", "switch_on", "switch_fuel")}
         boxes = QWidget()
         layout = QFormLayout(boxes)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -80,11 +80,11 @@ class NetworkPanel(QWidget):
         self.solve = self._button(tr("Solve"), self._solve)
         tip = tr("Cut each pipe in turn, and set what is lost beside the pipe's risk to people.")
         self.rank = self._button(tr("Rank the pipes"), partial(self._solve, rank=True), tip)
-        self.stale, self.findings, self.basis = Banner(), Findings(workspace.iface.mapCanvas()), Banner()
+        self.stale, self.findings, self.basis = Banner(), NetworkFindings(workspace.iface.mapCanvas()), Banner()
         self.findings.remedied.connect(lambda: workspace.attempt(self._apply_remedies))
         tip = tr("Screen the route with the whole network's pressures and flows, rounded up. Your layer is unchanged.")
         self.screen_solved = self._button(tr("Screen with solved pressures"), self._screen, tip)
-        self.go_back = self._button(tr("Back to maximum pressure"), partial(actions.go_back, workspace))
+        self.go_back = self._button(tr("Back to maximum pressure"), partial(actions.restore_own_route, workspace))
         self.page = scrolling(
             self.inputs, self.what_if, row(self.solve, self.rank), self.stale, self.findings,
             section(tr("Screening"), self.basis, self.screen_solved, self.go_back), None,
@@ -114,7 +114,7 @@ class NetworkPanel(QWidget):
 
     def _asked(self) -> dict[str, Any]:
         """The data that the flow depends on."""
-        data = actions.own_data(self._workspace)
+        data = actions.unsolved_data(self._workspace)
         network = data.get("network") or {}
         return {"network": network, "pipe": data.get("pipe"), "pipes": network.get("pipes") or data.get("route")}
 
@@ -243,7 +243,7 @@ class NetworkPanel(QWidget):
         for key in self._watchers.keys() - ids:
             self._watchers.pop(key).deleteLater()
         for key in ids - self._watchers.keys():
-            self._watchers[key] = Watcher(self._workspace.project.mapLayer(key), self)
+            self._watchers[key] = LayerWatcher(self._workspace.project.mapLayer(key), self)
             self._watchers[key].changed.connect(self._on_layer_edit)
 
     def _on_layer_edit(self) -> None:

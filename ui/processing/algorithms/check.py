@@ -11,7 +11,7 @@ from ....core.progress import Listener
 from ....core.study.model import Study
 from ....core.text import tr
 from ..base import StudyAlgorithm
-from ..declared import Given
+from ..declared import ParameterValues
 
 
 class Check(StudyAlgorithm):
@@ -32,7 +32,7 @@ class Check(StudyAlgorithm):
         self.add_sink("OUTPUT", "data_gaps")
         self.addOutput(QgsProcessingOutputNumber("DOUBTS", tr("Number of doubts within reach")))
 
-    def process(self, given: Given, feedback: QgsProcessingFeedback) -> dict[str, Any]:
+    def process(self, inputs: ParameterValues, feedback: QgsProcessingFeedback) -> dict[str, Any]:
         from ....core.screening.audit import Audit, audit_study
         from ....core.screening.rules.missing_data import DATA_GAPS, gaps_table
         from ...documents.data_read import audit_lines
@@ -48,7 +48,7 @@ class Check(StudyAlgorithm):
         for line in audit_lines(audit):
             feedback.pushInfo(line)
         style = partial(style_layer, name=DATA_GAPS.name, summary={})
-        return {"OUTPUT": self.fill_sink(given, "OUTPUT", gaps_table(audit), crs, style), "DOUBTS": len(audit.gaps)}
+        return {"OUTPUT": self.fill_sink(inputs, "OUTPUT", gaps_table(audit), crs, style), "DOUBTS": len(audit.gaps)}
 
 
 ALGORITHMS = (Check,)

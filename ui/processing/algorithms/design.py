@@ -22,7 +22,7 @@ from ....core.study.parameters import Parameter, parameters_of
 from ....core.text import tr
 from ...host.compat import LINE_SOURCE, POINT_SOURCE, POLYGON_SOURCE
 from ..base import StudyAlgorithm, style_when_loaded
-from ..declared import Given, add, add_declared, add_field, add_source
+from ..declared import ParameterValues, add, add_declared, add_field, add_source
 
 if TYPE_CHECKING:
     from ....core.design.advice import Advice
@@ -44,7 +44,7 @@ def _plain(record: type) -> dict[str, Parameter]:
     return {key: item for key, item in parameters_of(record).items() if item.record is None}
 
 
-class Designing(StudyAlgorithm):
+class DesignAlgorithm(StudyAlgorithm):
     """The base of the design tools' algorithms.
 
     SETTINGS maps keys of `design` to their records. The first of LAYERS is the main output.
@@ -57,7 +57,7 @@ class Designing(StudyAlgorithm):
     def advise(self, study: Study, listener: Listener) -> Advice:
         raise NotImplementedError
 
-    def own_settings(self, given: Given) -> dict[str, Any]:
+    def own_settings(self, inputs: ParameterValues) -> dict[str, Any]:
         """The settings under this tool's key in `design` that are not plain values, such as layers."""
         return {}
 
@@ -77,22 +77,22 @@ class Designing(StudyAlgorithm):
     def _add_folder(self, name: str, title: str) -> None:
         add(self, QgsProcessingParameterFolderDestination(name, title, optional=True, createByDefault=False))
 
-    def _path(self, given: Given, name: str) -> Path | None:
-        return Path(self.parameterAsFileOutput(given.parameters, name, given.context)) if given.has(name) else None
+    def _path(self, inputs: ParameterValues, name: str) -> Path | None:
+        return Path(self.parameterAsFileOutput(inputs.parameters, name, inputs.context)) if inputs.has(name) else None
 
-    def changed(self, data: dict[str, Any], given: Given) -> dict[str, Any]:
-        changes = {key: given.all_declared(_plain(record)) for key, record in self.SETTINGS.items()}
-        own = {key: value for key, value in self.own_settings(given).items() if value}
+    def with_own_inputs(self, data: dict[str, Any], inputs: ParameterValues) -> dict[str, Any]:
+        changes = {key: inputs.all_declared(_plain(record)) for key, record in self.SETTINGS.items()}
+        own = {key: value for key, value in self.own_settings(inputs).items() if value}
         changes[self.ID] = {**changes.get(self.ID, {}), **own}
         design = data.get("design") or {}
         return {**data, "design": {**design, **{key: {**design.get(key, {}), **new} for key, new in changes.items()}}}
 
-    def process(self, given: Given, feedback: QgsProcessingFeedback) -> dict[str, Any]:
+    def process(self, inputs: ParameterValues, feedback: QgsProcessingFeedback) -> dict[str, Any]:
         from ....core.design import store
         from ...documents.design import tables
         from ...layers.styles.design import style_design_layer
 
-        folder = self._path(given, "RESULTS")
+        folder = self._path(inputs, "RESULTS")
 
         def work(study: Study, listener: Listener) -> tuple[Advice, str]:
             advice = self.advise(study, listener)
@@ -110,11 +110,11 @@ class Designing(StudyAlgorithm):
         outputs = {"HEADLINE": advice.summary["headline"], "RESULTS": folder and str(folder)}
         for name, layer in self.LAYERS.items():
             style = partial(style_design_layer, name=layer)
-            outputs[name] = self.fill_sink(given, name, advice.table(layer), crs, style)
+            outputs[name] = self.fill_sink(inputs, name, advice.table(layer), crs, style)
         return outputs
 
 
-class Compare(Designing):
+class Compare(DesignAlgorithm):
     """Assesses each route option, and sets them side by side."""
 
     ID = "compare"
@@ -132,8 +132,8 @@ class Compare(Designing):
     def add_inputs(self) -> None:
         add_field(self, "NAME_FIELD", tr("The field that names the options"), "ROUTE")
 
-    def own_settings(self, given: Given) -> dict[str, Any]:
-        return {"name_field": given.text("NAME_FIELD")}
+    def own_settings(self, inputs: ParameterValues) -> dict[str, Any]:
+        return {"name_field": inputs.text("NAME_FIELD")}
 
     def advise(self, study: Study, listener: Listener) -> Advice:
         from ....core.design.compare import compare
@@ -141,7 +141,7 @@ class Compare(Designing):
         return compare(study, listener)
 
 
-class Reroute(Designing):
+class Reroute(DesignAlgorithm):
     """Finds routes of lower risk between the same ends."""
 
     ID = "reroute"
@@ -171,12 +171,12 @@ class Reroute(Designing):
         title = tr("Risk of a kilometre of pipe at each place")
         add(self, QgsProcessingParameterRasterDestination("SURFACE", title, optional=True, createByDefault=False))
 
-    def own_settings(self, given: Given) -> dict[str, Any]:
-        no_go = given.entry("NO_GO", clearance_m=given.declared("CLEARANCE_M", _CLEARANCE))
-        costly = given.entry(
-            "COSTLY", factor=given.declared("FACTOR", _FACTOR), factor_field=given.text("FACTOR_FIELD")
+    def own_settings(self, inputs: ParameterValues) -> dict[str, Any]:
+        no_go = inputs.entry("NO_GO", clearance_m=inputs.declared("CLEARANCE_M", _CLEARANCE))
+        costly = inputs.entry(
+            "COSTLY", factor=inputs.declared("FACTOR", _FACTOR), factor_field=inputs.text("FACTOR_FIELD")
         )
-        return {"no_go": no_go and [no_go], "costly": costly and [costly], "via": given.entry("VIA")}
+        return {"no_go": no_go and [no_go], "costly": costly and [costly], "via": inputs.entry("VIA")}
 
     def advise(self, study: Study, listener: Listener) -> Advice:
         from ....core.design import store
@@ -189,17 +189,19 @@ class Reroute(Designing):
             store.write_surface(advice, self._surface)
         return advice
 
-    def process(self, given: Given, feedback: QgsProcessingFeedback) -> dict[str, Any]:
+    def process(self, inputs: ParameterValues, feedback: QgsProcessingFeedback) -> dict[str, Any]:
         from ...layers.styles.design import style_surface
 
-        path = self.parameterAsOutputLayer(given.parameters, "SURFACE", given.context) if given.has("SURFACE") else ""
+        path = (
+            self.parameterAsOutputLayer(inputs.parameters, "SURFACE", inputs.context) if inputs.has("SURFACE") else ""
+        )
         self._surface = Path(path) if path else None
-        outputs = super().process(given, feedback)
-        style_when_loaded(given.context, path, style_surface)
+        outputs = super().process(inputs, feedback)
+        style_when_loaded(inputs.context, path, style_surface)
         return {**outputs, "SURFACE": path or None}
 
 
-class Mitigate(Designing):
+class Mitigate(DesignAlgorithm):
     """Finds the cheapest measures that meet the criteria."""
 
     ID = "mitigate"
@@ -226,8 +228,8 @@ class Mitigate(Designing):
         self._add_folder("OUTPUT", tr("Folder for the mitigated study and its results"))
         self.addOutput(QgsProcessingOutputBoolean("IS_MET", tr("Whether the limits are met")))
 
-    def own_settings(self, given: Given) -> dict[str, Any]:
-        offered = given.all_declared(_ON_OFFER)
+    def own_settings(self, inputs: ParameterValues) -> dict[str, Any]:
+        offered = inputs.all_declared(_ON_OFFER)
         measures = [{"wall_mm": wall} for wall in offered.get("walls_mm", ())]
         measures += [{"cover_m": cover} for cover in offered.get("covers_m", ())]
         return {"measures": measures + ([{"slab": True}] if offered.get("slabs") else [])}
@@ -244,18 +246,18 @@ class Mitigate(Designing):
         self._is_met = advice.summary["is_met"]
         return advice
 
-    def process(self, given: Given, feedback: QgsProcessingFeedback) -> dict[str, Any]:
+    def process(self, inputs: ParameterValues, feedback: QgsProcessingFeedback) -> dict[str, Any]:
         self._tell = feedback.pushWarning
-        self._folder, file = self._path(given, "OUTPUT"), given.text("STUDY")
+        self._folder, file = self._path(inputs, "OUTPUT"), inputs.text("STUDY")
         self._study_file = Path(file) if file else None
         return {
-            **super().process(given, feedback),
+            **super().process(inputs, feedback),
             "OUTPUT": self._folder and str(self._folder),
             "IS_MET": self._is_met,
         }
 
 
-class Sensitivity(Designing):
+class Sensitivity(DesignAlgorithm):
     """Finds the verdicts that change when uncertain inputs are varied."""
 
     ID = "sensitivity"
@@ -280,10 +282,10 @@ class Sensitivity(Designing):
         self._flips = tables.flips(advice.summary).rows
         return advice
 
-    def process(self, given: Given, feedback: QgsProcessingFeedback) -> dict[str, Any]:
+    def process(self, inputs: ParameterValues, feedback: QgsProcessingFeedback) -> dict[str, Any]:
         from ...documents.design import tables
 
-        outputs = super().process(given, feedback)
+        outputs = super().process(inputs, feedback)
         for row in self._flips:
             feedback.pushInfo("{}: {}. {}".format(*map(tables.cell_text, row)))
         return outputs

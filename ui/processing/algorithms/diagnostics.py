@@ -9,7 +9,7 @@ from qgis.core import QgsProcessingFeedback, QgsProcessingOutputString
 from ....core.text import tr
 from ...host.diagnostics import diagnostics
 from ..base import Algorithm
-from ..declared import Given
+from ..declared import ParameterValues
 
 
 class Diagnostics(Algorithm):
@@ -29,7 +29,7 @@ class Diagnostics(Algorithm):
     def declare(self) -> None:
         self.addOutput(QgsProcessingOutputString("DIAGNOSTICS", tr("Diagnostics")))
 
-    def process(self, given: Given, feedback: QgsProcessingFeedback) -> dict[str, Any]:
+    def process(self, inputs: ParameterValues, feedback: QgsProcessingFeedback) -> dict[str, Any]:
         text = self.in_core(lambda _: diagnostics(), feedback)
         feedback.pushConsoleInfo(text)
         return {"DIAGNOSTICS": text}

@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import ClassVar
 
 from ....core.text import tr
-from ..assessed import Assessing
+from ..assessed import AssessmentAlgorithm
 
 
-class Contours(Assessing):
+class Contours(AssessmentAlgorithm):
     """Gives the risk contours, and the zones between them."""
 
     ID = "contours"
@@ -25,7 +25,7 @@ class Contours(Assessing):
         )
 
 
-class Developments(Assessing):
+class Developments(AssessmentAlgorithm):
     """Gives the developments, and the separation checks that merged them."""
 
     ID = "developments"
@@ -42,7 +42,7 @@ class Developments(Assessing):
         )
 
 
-class Buffers(Assessing):
+class Buffers(AssessmentAlgorithm):
     """Gives each development's separation buffer."""
 
     ID = "buffers"
@@ -58,7 +58,7 @@ class Buffers(Assessing):
         )
 
 
-class Societal(Assessing):
+class Societal(AssessmentAlgorithm):
     """Gives the societal risk along the route, and who bears it."""
 
     ID = "societal"

@@ -24,7 +24,7 @@ from ....core.study.pipe import Pipe
 from ....core.text import tr
 from ...host.compat import LINE_SOURCE, POINT_SOURCE, POLYGON_SOURCE
 from ..base import StudyAlgorithm
-from ..declared import Given, add, add_declared, add_field, add_source
+from ..declared import ParameterValues, add, add_declared, add_field, add_source
 from .screen import Screen
 
 _PIPE = parameters_of(Pipe)
@@ -65,14 +65,14 @@ def _add_network_inputs(algorithm: QgsProcessingAlgorithm) -> None:
             add_field(algorithm, f"{layer}_{key.upper()}", title.format(name=tr(parameter.label)), layer, advanced=True)
 
 
-def _with_network(data: dict[str, Any], given: Given, **more: Any) -> dict[str, Any]:
-    fields = {key: given.text(f"PIPES_{key.upper()}_FIELD") for key in _FROM_FIELDS}
-    points = given.entry("POINTS", **{key: given.text(f"POINTS_{key.upper()}") for key in _POINT_FIELDS})
+def _with_network(data: dict[str, Any], inputs: ParameterValues, **more: Any) -> dict[str, Any]:
+    fields = {key: inputs.text(f"PIPES_{key.upper()}_FIELD") for key in _FROM_FIELDS}
+    points = inputs.entry("POINTS", **{key: inputs.text(f"POINTS_{key.upper()}") for key in _POINT_FIELDS})
     changes = {
-        "pipes": given.entry("PIPES", fields=fields),
+        "pipes": inputs.entry("PIPES", fields=fields),
         "points": points and [points],
-        **{key: given.text(f"PIPES_{key.upper()}") for key in _PIPE_FIELDS},
-        **given.all_declared(_SETTINGS),
+        **{key: inputs.text(f"PIPES_{key.upper()}") for key in _PIPE_FIELDS},
+        **inputs.all_declared(_SETTINGS),
         **more,
     }
     return {
@@ -125,26 +125,26 @@ class SolveNetwork(StudyAlgorithm):
         self.addOutput(QgsProcessingOutputString("HEADLINE", tr("What was found")))
         self.addOutput(QgsProcessingOutputNumber("UNSERVED", tr("Demand that is not met, in the unit of flow")))
 
-    def prepare_from(self, given: Given) -> None:
+    def prepare_from(self, inputs: ParameterValues) -> None:
         from ...layers.study_data import data_of
 
-        data = data_of(Path(given.text("STUDY") or "")) if given.has("STUDY") else {}
-        values = {**data.get("network", {}).get("pipe", {}), **given.all_declared(_FLOWING)}
-        data = _with_network(data, given, pipe=values, regions=given.entry("REGIONS"))
-        if self.RANKS and given.has("BUILDINGS"):
-            data["population"] = [given.entry("BUILDINGS", people_field=given.text("BUILDINGS_PEOPLE"))]
-        self.hold_study(data, given)
+        data = data_of(Path(inputs.text("STUDY") or "")) if inputs.has("STUDY") else {}
+        values = {**data.get("network", {}).get("pipe", {}), **inputs.all_declared(_FLOWING)}
+        data = _with_network(data, inputs, pipe=values, regions=inputs.entry("REGIONS"))
+        if self.RANKS and inputs.has("BUILDINGS"):
+            data["population"] = [inputs.entry("BUILDINGS", people_field=inputs.text("BUILDINGS_PEOPLE"))]
+        self.hold_study(data, inputs)
 
-    def process(self, given: Given, feedback: QgsProcessingFeedback) -> dict[str, Any]:
+    def process(self, inputs: ParameterValues, feedback: QgsProcessingFeedback) -> dict[str, Any]:
         from ....core.network import store
         from ....core.network.analysis import Analysis, Question, analyse
         from ...documents import network_tables
         from ...layers.styles.network import style_network_layer
 
-        typed = ((given.text(key.upper()) or "").split(";") for key in _CHANGES)
+        typed = ((inputs.text(key.upper()) or "").split(";") for key in _CHANGES)
         cut, switch_on, switch_fuel = ([name.strip() for name in names if name.strip()] for names in typed)
         folder = (
-            self.parameterAsFileOutput(given.parameters, "RESULTS", given.context) if given.has("RESULTS") else None
+            self.parameterAsFileOutput(inputs.parameters, "RESULTS", inputs.context) if inputs.has("RESULTS") else None
         )
 
         def work(study: Study, listener: Listener) -> Analysis:
@@ -166,7 +166,7 @@ class SolveNetwork(StudyAlgorithm):
         outputs = {"HEADLINE": summary["headline"], "UNSERVED": summary["unserved"], "RESULTS": folder}
         for name, layer in self.LAYERS.items():
             style = partial(style_network_layer, name=layer)
-            outputs[name] = self.fill_sink(given, name, analysis.tables[layer], analysis.crs, style)
+            outputs[name] = self.fill_sink(inputs, name, analysis.tables[layer], analysis.crs, style)
         return outputs
 
 
@@ -206,8 +206,8 @@ class ScreenSolved(Screen):
         _add_network_inputs(self)
         super().declare()
 
-    def changed(self, data: dict[str, Any], given: Given) -> dict[str, Any]:
-        return _with_network(data, given)
+    def with_own_inputs(self, data: dict[str, Any], inputs: ParameterValues) -> dict[str, Any]:
+        return _with_network(data, inputs)
 
     def on_study(self, work: Callable[[Study, Listener], Any], feedback: QgsProcessingFeedback) -> Any:
         from ....core.network.pressures import with_solved_pressures

@@ -13,7 +13,7 @@ from ....core.study.parameters import Place, parameters_of, read_record
 from ....core.text import tr
 from ...host.compat import enum
 from ..base import Algorithm, listener_of
-from ..declared import Given, add, add_declared
+from ..declared import ParameterValues, add, add_declared
 
 _TITLE_BLOCK = {key: item for key, item in parameters_of(Drawing).items() if key not in ("paper", "scale")}
 
@@ -45,15 +45,15 @@ class Report(Algorithm):
             add_declared(self, key.upper(), parameter, advanced=parameter.kind == "path")
         self.addParameter(QgsProcessingParameterFileDestination("OUTPUT", tr("Report"), "PDF (*.pdf)"))
 
-    def process(self, given: Given, feedback: QgsProcessingFeedback) -> dict[str, Any]:
+    def process(self, inputs: ParameterValues, feedback: QgsProcessingFeedback) -> dict[str, Any]:
         from ....core.export.folder import replacing_file
         from ....core.export.stored import StoredResults
         from ...documents.production import own_scene
         from ...documents.report.pdf import write_report
 
-        stored = StoredResults.open(Path(self.parameterAsFile(given.parameters, "RESULTS", given.context)))
-        drawing = read_record(Drawing, given.all_declared(_TITLE_BLOCK), Place())
-        path = Path(self.parameterAsFileOutput(given.parameters, "OUTPUT", given.context))
+        stored = StoredResults.open(Path(self.parameterAsFile(inputs.parameters, "RESULTS", inputs.context)))
+        drawing = read_record(Drawing, inputs.all_declared(_TITLE_BLOCK), Place())
+        path = Path(self.parameterAsFileOutput(inputs.parameters, "OUTPUT", inputs.context))
         with own_scene(stored) as scene, replacing_file(path) as staged:
             write_report(scene, staged, drawing, Progress(listener_of(feedback)).part(0, 1, tr("Writing the report")))
         return {"OUTPUT": str(path)}

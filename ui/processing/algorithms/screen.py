@@ -21,15 +21,15 @@ from ....core.progress import Listener
 from ....core.study.model import Study
 from ....core.text import tr
 from ...layers.layer_order import MAIN_LAYERS
-from ..assessed import Assessing, told
+from ..assessed import AssessmentAlgorithm, report_assessment
 from ..base import style_when_loaded
-from ..declared import Given
+from ..declared import ParameterValues
 from ..output_layers import OUTPUT_LAYERS
 
 _OUTPUTS = {f"{name.upper()}_LAYER": name for name in MAIN_LAYERS}
 
 
-class Screen(Assessing):
+class Screen(AssessmentAlgorithm):
     """Runs the whole screen, and writes a results folder."""
 
     ID = "screen"
@@ -54,13 +54,13 @@ class Screen(Assessing):
         self.addOutput(QgsProcessingOutputRasterLayer("RISK_RASTER", tr("Individual risk")))
         super().declare()
 
-    def process(self, given: Given, feedback: QgsProcessingFeedback) -> dict[str, Any]:
+    def process(self, inputs: ParameterValues, feedback: QgsProcessingFeedback) -> dict[str, Any]:
         from ....core.assess import assess
         from ....core.export.results import GEOPACKAGE, RASTER, check_folder, write_results
         from ....core.screening.assessment import Assessment
         from ...layers.styles import style_layer
 
-        parameters, context = given.parameters, given.context
+        parameters, context = inputs.parameters, inputs.context
         folder = Path(self.parameterAsFileOutput(parameters, "OUTPUT", context))
         shapefiles, load = (self.parameterAsBoolean(parameters, name, context) for name in ("SHAPEFILES", "LOAD"))
 
@@ -71,7 +71,11 @@ class Screen(Assessing):
             return assessment
 
         assessment = self.on_study(work, feedback)
-        outputs = {**told(assessment, feedback), "OUTPUT": str(folder), "RISK_RASTER": str(folder / RASTER)}
+        outputs = {
+            **report_assessment(assessment, feedback),
+            "OUTPUT": str(folder),
+            "RISK_RASTER": str(folder / RASTER),
+        }
         for output, name in _OUTPUTS.items():
             outputs[output] = source = f"{folder / GEOPACKAGE}|layername={name}"
             if load and context.project() is not None and assessment.tables[name].rows:

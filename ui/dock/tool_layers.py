@@ -8,7 +8,7 @@ from qgis.core import QgsLayerTreeGroup, QgsLayerTreeLayer, QgsMapLayer, QgsProj
 
 
 @dataclass(frozen=True)
-class OwnLayers:
+class ToolLayers:
     """One tool's layers in the project. `key` is the custom property that marks them."""
 
     project: QgsProject

@@ -6,12 +6,12 @@ from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QResizeEvent
 from qgis.PyQt.QtWidgets import QAbstractItemView, QHeaderView, QTableWidget, QTableWidgetItem
 
-from ....core.export.palette import INK, WHITE
-from ...documents.design.tables import cell_text
-from ...documents.report.blocks import Cell, Table
+from ...core.export.palette import INK, WHITE
+from ..documents.design.tables import cell_text
+from ..documents.report.blocks import Cell, Table
 
 
-class Grid(QTableWidget):
+class FittedTable(QTableWidget):
     """A read-only table that is as tall as its rows.
 
     The column `wide` takes the spare width, and wraps. `chosen` gives the row that the user picks.
