@@ -14,6 +14,7 @@ from qgis.PyQt.QtWidgets import QAction, QFileDialog, QProgressBar, QStackedWidg
 
 from ...core.resources import RESOURCES
 from ...core.text import tr
+from ..host.clipboard import diagnostics_action
 from .data_panel import DataPanel
 from .design.panel import DesignPanel
 from .freshness import Freshness
@@ -22,7 +23,7 @@ from .network.panel import NetworkPanel
 from .output_panel import OutputPanel
 from .probe_panel import ProbePanel
 from .results_panel import ResultsPanel
-from .runner import run, why_not
+from .runner import reason_not_to_run, run
 from .sample import load_sample
 from .setup_panel import SetupPanel
 from .study_files import open_study, save_study
@@ -33,6 +34,8 @@ _MESSAGE_S = 8
 
 
 class Dock(QgsDockWidget):
+    """The plugin's window. It owns the workspace and the panels, and shows the progress of the running job."""
+
     def __init__(self, iface: Any) -> None:
         super().__init__("RouteRisk", iface.mainWindow())
         self.setObjectName("RouteRiskDock")
@@ -68,6 +71,8 @@ class Dock(QgsDockWidget):
         self.network_action.setToolTip(tr("Switch between the route and the gas network behind it"))
         self.open_action.setToolTip(tr("Open a study file"))
         self.save_action.setToolTip(tr("Save the study as a file. It is also kept in the QGIS project."))
+        self.diagnostics_action = diagnostics_action(iface, self)
+        self.toolbar.addAction(self.diagnostics_action)
 
         self._pages = QStackedWidget()
         self._pages.addWidget(self.tabs)
@@ -89,7 +94,7 @@ class Dock(QgsDockWidget):
             signal.connect(self._show_state)
         self.freshness.touched.connect(self._recheck.start)
         workspace.stepped.connect(self._show_step)
-        workspace.told.connect(self._tell)
+        workspace.message_posted.connect(self._tell)
         workspace.ran.connect(self._show_results)
         self._show_state()
 
@@ -141,7 +146,7 @@ class Dock(QgsDockWidget):
     def _show_state(self) -> None:
         is_busy = self.workspace.is_busy
         is_on_route = not self.network_action.isChecked()
-        problem = why_not(self.workspace) if is_on_route and not is_busy else ""
+        problem = reason_not_to_run(self.workspace) if is_on_route and not is_busy else ""
         self.status.say(problem, VERDICT_COLOURS["review"])
         self.run_button.setEnabled(not problem and not is_busy)
         self.run_button.setVisible(is_on_route and not is_busy)

@@ -15,20 +15,20 @@ from ...core.geodata.doubts import cause_title
 from ...core.screening.findings import FAIL, REVIEW, VERDICTS, Finding
 from ...core.text import chainage, rounded, scientific, tr
 from ..documents.rule_names import rule_name
-from .widgets import VERDICT_COLOURS, as_tip, column, row, tamed
+from .widgets import VERDICT_COLOURS, as_tip, column, compact_combo, row
 
 _SORT, _INDEX = Qt.ItemDataRole.UserRole + 1, Qt.ItemDataRole.UserRole + 2
 
 
 class FindingsView(QWidget):
-    """`chosen` gives a finding's place in the list that was shown, or -1."""
+    """A list of findings with filters. `chosen` gives a finding's place in the list that was shown, or -1."""
 
     chosen = pyqtSignal(int)
 
     def __init__(self) -> None:
         super().__init__()
         self.verdicts, self.search, self.tree, self.detail = (
-            tamed(QComboBox()),
+            compact_combo(QComboBox()),
             QgsFilterLineEdit(),
             QTreeView(),
             QPlainTextEdit(),

@@ -15,7 +15,7 @@ from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal, pyqtSlot
 from ...core.errors import InputError
 from ...core.export.results import input_paths
 from ...core.study.model import Study
-from ..host.tasks import Latest
+from ..host.tasks import LatestRequestWorker
 from .workspace import Workspace
 
 _QUIET_MS = 1500
@@ -32,7 +32,10 @@ _VECTOR_SIGNALS = (
 
 
 def digest_of(study: Study) -> str:
-    """Changes with any feature, attribute, CRS or input file. Feature ids are left out: saving edits renumbers them."""
+    """A hash of a study's inputs, which changes with any feature, attribute, CRS or input file.
+
+    Feature ids are left out, since saving edits renumbers them.
+    """
     digest = hashlib.sha256()
     for _, layer in study.layers():
         if layer.snapshot is not None:
@@ -47,16 +50,19 @@ def digest_of(study: Study) -> str:
 
 
 class Freshness(QObject):
-    """A change marks the results stale at once. Only a look at every input, in the background, clears the mark."""
+    """Tracks whether the results still match the inputs.
+
+    A change marks the results stale at once. Only a look at every input, in the background, clears the mark.
+    """
 
     touched = pyqtSignal()
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self._workspace = workspace
-        self._watchers: list[Watcher] = []
+        self._watchers: list[LayerWatcher] = []
         self._data: Mapping[str, Any] | None = None
-        self._check = Latest(self._compare, lambda _: workspace.set_stale(True), self)
+        self._check = LatestRequestWorker(self._compare, lambda _: workspace.set_stale(True), self)
         self._timer = QTimer(self)
         self._timer.setSingleShot(True)
         self._timer.timeout.connect(self._verify)
@@ -94,7 +100,7 @@ class Freshness(QObject):
         for watcher in self._watchers:
             watcher.blockSignals(True)
             watcher.deleteLater()
-        self._watchers = [Watcher(layer, self) for layer in layers]
+        self._watchers = [LayerWatcher(layer, self) for layer in layers]
         for watcher in self._watchers:
             watcher.changed.connect(self._touch)
 
@@ -126,8 +132,11 @@ class Freshness(QObject):
         self._workspace.set_stale(digest != self._workspace.setting("ran", {}).get("inputs"))
 
 
-class Watcher(QObject):
-    """Qt drops its connections when it or the layer goes. Disconnecting from a layer that is gone would crash."""
+class LayerWatcher(QObject):
+    """Signals any change to one layer.
+
+    Qt drops its connections when it or the layer goes. Disconnecting from a layer that is gone would crash.
+    """
 
     changed = pyqtSignal(str)
 
@@ -143,7 +152,7 @@ class Watcher(QObject):
 
 
 def _hashed(data: Mapping[str, Any]) -> str:
-    """As parsed numbers, so that 75 and 75.0 are the same."""
+    """A hash of a study's data, in which 75 and 75.0 are the same."""
     plain = json.loads(json.dumps(data), parse_int=float)
     return hashlib.sha256(json.dumps(plain, sort_keys=True).encode()).hexdigest()
 

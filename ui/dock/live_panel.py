@@ -1,4 +1,4 @@
-"""Live screening: the buffers entered and the verdict follow the route as it is edited."""
+"""The Live tab: the buffers entered and the verdict follow the route as it is edited."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from ...core.progress import Progress
 from ...core.screening.findings import FAIL, PASS, REVIEW
 from ...core.screening.live import Glance, LiveScreen
 from ...core.text import chainage, rounded, some, tr
-from ..host.tasks import Latest
+from ..host.tasks import LatestRequestWorker
 from ..layers.result_layers import result_layers
 from ..layers.snapshots import FeatureCopy
 from .drag_tool import DragTool
@@ -31,6 +31,8 @@ _REST_MS = 400
 
 
 class LivePanel(QWidget):
+    """Screens the route again in the background each time it is moved."""
+
     def __init__(self, workspace: Workspace, freshness: Freshness) -> None:
         super().__init__()
         self._workspace, self._freshness, self._canvas = workspace, freshness, workspace.iface.mapCanvas()
@@ -42,8 +44,8 @@ class LivePanel(QWidget):
         self.glance: Glance | None = None
         self.tool = DragTool(self._canvas)
         self.tool.dragged.connect(self._on_drag)
-        self._worker = Latest(self._show, self._fail, self)
-        self._full_worker = Latest(self._show_full, self._fail_full, self)
+        self._worker = LatestRequestWorker(self._show, self._fail, self)
+        self._full_worker = LatestRequestWorker(self._show_full, self._fail_full, self)
         self._moved_on = threading.Event()
         self._hidden: list[str] = []
         self._at_rest = QTimer(self)
@@ -115,7 +117,7 @@ class LivePanel(QWidget):
         self.tool.deleteLater()
 
     def _inputs(self) -> tuple[Any, int]:
-        """What the prepared screen rests on: all but the route's own features."""
+        """The state of the inputs that the prepared screen depends on: all but the route's own features."""
         workspace = self._workspace
         route = workspace.layer(workspace.data.get("route"))
         return workspace.screened_data(), self._freshness.changes - self._freshness.by_layer[route and route.id()]

@@ -21,7 +21,7 @@ from ...core.study.parameters import Place
 from ...core.text import per_year, tr
 from ..documents.charts import Curve, draw_transects
 from ..documents.words import distances_text
-from ..host.tasks import Latest
+from ..host.tasks import LatestRequestWorker
 from .chart_view import ChartView
 from .widgets import column, hint, label, section
 from .workspace import Workspace, message_of
@@ -35,6 +35,8 @@ _TYPING_MS = 250
 
 @dataclass(frozen=True, eq=False)
 class PipeOutlook:
+    """What the preview shows of a pipe: its transect, separation distances, CO2 phase and the model's notes."""
+
     transect: Transect
     separations: Separations
     phase: str
@@ -50,7 +52,9 @@ def outlook_of(study: Study) -> PipeOutlook:
     return PipeOutlook(transect, separations, phase, study_hazard(conditions).notes)
 
 
-class Preview(QWidget):
+class TransectPreview(QWidget):
+    """Charts the pipe's transect and gives its separation distances, computed in the background after each edit."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
@@ -60,7 +64,7 @@ class Preview(QWidget):
         self.chart.setFixedHeight(150)
         self._limits = section("", self.notes, folded=True)
         column(self.figures, self.chart, self._limits, parent=self)
-        self._worker = Latest(self._show, self._fail, self)
+        self._worker = LatestRequestWorker(self._show, self._fail, self)
         self._timer = QTimer(self)
         self._timer.setSingleShot(True)
         self._timer.timeout.connect(self._compute)

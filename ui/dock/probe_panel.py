@@ -1,4 +1,4 @@
-"""Probe: the risk at a clicked place and what causes it, or the risk along a drawn line."""
+"""The Probe tab: the risk at a clicked place and what causes it, or the risk along a drawn line."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ from ...core.risk.probe import CAUSE_SHARE, PointRisk, Probe, Profile
 from ...core.study.files import load_study
 from ...core.text import chainage, grouped, per_year, rounded, some, tr
 from ..documents.charts import Curve, draw_transects
-from ..host.tasks import Latest
+from ..host.tasks import LatestRequestWorker
 from .chart_view import ChartView
 from .marks import HIGHLIGHT, Mark, from_canvas, qgis_crs
 from .widgets import VERDICT_COLOURS, Banner, button, column, hint, label, row
@@ -28,7 +28,10 @@ from .workspace import Workspace, message_of
 
 
 class LineTool(QgsMapTool):
-    """Click each corner, and right-click or double-click to end; or drag out one straight line."""
+    """A map tool for drawing a line.
+
+    Click each corner, and right-click or double-click to end; or drag out one straight line.
+    """
 
     drawn = pyqtSignal(list)
 
@@ -86,7 +89,7 @@ class LineTool(QgsMapTool):
 
 
 @dataclass
-class _Source:
+class _LazyProbe:
     """The results' own study, modelled again at the first click. Only the worker's thread calls `probe`."""
 
     results: StoredResults
@@ -103,10 +106,12 @@ class _Source:
 
 
 class ProbePanel(QWidget):
+    """Shows the risk at a point or along a line that the user picks on the map."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace, self._canvas = workspace, workspace.iface.mapCanvas()
-        self._source: _Source | None = None
+        self._source: _LazyProbe | None = None
         self.found: PointRisk | Profile | None = None
         self.point_tool, self.line_tool = QgsMapToolEmitPoint(self._canvas), LineTool(self._canvas)
         self.point_tool.canvasClicked.connect(lambda point: workspace.attempt(lambda: self._ask_point(point)))
@@ -121,7 +126,7 @@ class ProbePanel(QWidget):
             "line": Mark(self._canvas, width=2),
             "pipe": Mark(self._canvas, width=7),
         }
-        self._worker = Latest(lambda show: show(), self._fail, self)
+        self._worker = LatestRequestWorker(lambda show: show(), self._fail, self)
 
         self.stale, self.answer, self.detail, self.readout = Banner(), Banner(), label(), hint()
         self.causes, self.chart = QTreeWidget(), ChartView(220, has_cursor=True)
@@ -158,7 +163,7 @@ class ProbePanel(QWidget):
 
     def _reset(self) -> None:
         results = self._workspace.results
-        self._source = _Source(results) if results else None
+        self._source = _LazyProbe(results) if results else None
         for switch in (self.point_button, self.line_button):
             switch.setEnabled(results is not None)
         self._put_away()
@@ -182,8 +187,8 @@ class ProbePanel(QWidget):
         for widget in (self.detail, self.causes, self.chart, self.readout):
             widget.hide()
 
-    def _ask(self, points: list[QgsPointXY], work: Callable[[_Source, Any], Callable[[], None]]) -> None:
-        """`work` runs in the background, and returns what shows its answer."""
+    def _ask(self, points: list[QgsPointXY], work: Callable[[_LazyProbe, Any], Callable[[], None]]) -> None:
+        """Run `work` in the background. It returns a function that shows its answer on the main thread."""
         source = self._source
         if source is not None:
             self._crs = qgis_crs(source.results.crs)
@@ -195,7 +200,7 @@ class ProbePanel(QWidget):
             self._worker.ask(lambda: work(source, shape))
 
     def _ask_point(self, point: QgsPointXY) -> None:
-        def work(source: _Source, place: shapely.Point) -> Callable[[], None]:
+        def work(source: _LazyProbe, place: shapely.Point) -> Callable[[], None]:
             risk = source.probe().at(place.x, place.y)
             zones = _zones(source.results, place, risk.per_yr)
             return lambda: self._show_point(risk, zones)
@@ -203,7 +208,7 @@ class ProbePanel(QWidget):
         self._ask([point], work)
 
     def _ask_line(self, corners: list[QgsPointXY]) -> None:
-        def work(source: _Source, line: shapely.LineString) -> Callable[[], None]:
+        def work(source: _LazyProbe, line: shapely.LineString) -> Callable[[], None]:
             profile = source.probe().along(line)
             return lambda: self._show_profile(profile, _levels(source.results))
 

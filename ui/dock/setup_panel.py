@@ -1,4 +1,4 @@
-"""Set-up: everything that a study can say, with what most studies need on top and the rest folded away."""
+"""The Set-up tab: all that a study can say, with what most studies need on top and the rest folded away."""
 
 from __future__ import annotations
 
@@ -12,20 +12,23 @@ from ...core.study.parameters import Parameter, parameters_of
 from ...core.text import tr
 from .forms.editors import ChoiceEditor, PathEditor
 from .forms.form import Form
+from .forms.layers import FormWithLayers
 from .forms.method import AssumptionsEditor, MethodEditor
 from .forms.pipe import PipeEditor
 from .guesses import guess_layers, guess_units
-from .preview import Preview
+from .preview import TransectPreview
 from .runner import results_folder
 from .widgets import Banner, column, hint, scrolling, section
 from .workspace import Workspace
 
 
 class SetupPanel(QWidget):
+    """Edits the workspace's study, and guesses its layers from the project."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        self.method, self.pipe, self.preview = MethodEditor(), PipeEditor(), Preview(workspace)
+        self.method, self.pipe, self.preview = MethodEditor(), PipeEditor(), TransectPreview(workspace)
         special = {"method": self.method, "pipe": self.pipe, "assumptions": AssumptionsEditor(self.method.method)}
         declared = parameters_of(Study)
         special["units"] = ChoiceEditor(declared["units"], {"metric": tr("Metric"), "us": tr("US customary")})
@@ -33,7 +36,7 @@ class SetupPanel(QWidget):
         self._forms: list[Form] = []
 
         def form(*keys: str) -> Form:
-            made = Form({key: declared[key] for key in keys if key in declared}, special)
+            made = FormWithLayers({key: declared[key] for key in keys if key in declared}, special)
             made.edited.connect(lambda: self._on_edit(made))
             self._forms.append(made)
             return made
@@ -88,7 +91,7 @@ class SetupPanel(QWidget):
         self._show()
 
     def guess(self) -> None:
-        """Guess the layers on which the user has not had their say. An earlier guess gives way to a better one."""
+        """Guess the layers that the user has not chosen. An earlier guess gives way to a better one."""
         workspace = self._workspace
         earlier = workspace.setting("guessed", {})
         settled = {

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import copy
 import json
-import traceback
+import logging
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Callable
 
-from qgis.core import Qgis, QgsMapLayer, QgsMessageLog, QgsProject, QgsRasterLayer, QgsVectorLayer
+from qgis.core import Qgis, QgsMapLayer, QgsProject, QgsRasterLayer, QgsVectorLayer
 from qgis.PyQt.QtCore import QCoreApplication, QEventLoop, QObject, pyqtSignal
 
 from ...core.errors import CancelledError, InputError, RouteRiskError
@@ -18,6 +18,7 @@ from ...core.export.stored import StoredResults
 from ...core.progress import Progress
 from ...core.study.model import STUDY_FORMAT
 from ...core.text import tr
+from ..host.log import log_failure
 from ..host.tasks import Job, Work
 from ..layers.snapshots import QGIS_LAYER, FeatureCopy, PendingStudy, with_entries
 
@@ -29,12 +30,14 @@ INFO, SUCCESS, WARNING, ERROR = (
     Qgis.MessageLevel.Warning,
     Qgis.MessageLevel.Critical,
 )
+_log = logging.getLogger(__name__)
 
 
 class Workspace(QObject):
-    """`data` is what a study file holds, but that a layer's entry has QGIS_LAYER, the layer's id, for its source.
+    """The state that the dock's panels share: the study, its results and the running job.
 
-    It may be incomplete or wrong, as typed. It is kept in the QGIS project, as is the results folder's path.
+    `data` is what a study file holds, except that a layer's entry has QGIS_LAYER, the layer's id, for its source. It
+    may be incomplete or wrong, as typed. It is kept in the QGIS project, as is the results folder's path.
     """
 
     replaced = pyqtSignal()  # The project or the whole study is another one: show `data` and settings afresh.
@@ -44,7 +47,7 @@ class Workspace(QObject):
     stale_changed = pyqtSignal()
     busy_changed = pyqtSignal()
     stepped = pyqtSignal(float, str)
-    told = pyqtSignal(str, object)
+    message_posted = pyqtSignal(str, object)
 
     def __init__(self, iface: Any, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -111,7 +114,7 @@ class Workspace(QObject):
         return self.pending(**dict.fromkeys(_NOT_SCREENED))
 
     def setting(self, name: str, default: Any = None) -> Any:
-        """Anything that JSON can hold, kept in the project."""
+        """Read a value that is kept in the project as JSON."""
         try:
             return json.loads(self.project.readEntry(SCOPE, name)[0])
         except ValueError:
@@ -122,7 +125,10 @@ class Workspace(QObject):
             self.project.writeEntry(SCOPE, name, json.dumps(value, ensure_ascii=False))
 
     def path_setting(self, name: str) -> Path | None:
-        """A path that moves with the project. Both forms are kept, since the project may be saved elsewhere."""
+        """Read a path that moves with the project.
+
+        It is kept both as relative and as absolute, since the project may be saved elsewhere.
+        """
         stored = self.setting(name)
         if not isinstance(stored, dict):
             return None
@@ -133,7 +139,10 @@ class Workspace(QObject):
         self.set_setting(name, path and {"absolute": str(path), "relative": self.project.writePath(path.as_posix())})
 
     def show(self, results: StoredResults | None, notice: str = "") -> None:
-        """`notice` is for the user to see beside them, such as where the earlier exports went."""
+        """Make some results the current ones.
+
+        `notice` is for the user to see beside them, such as where the earlier exports went.
+        """
         self.results, self.notice = results, notice
         self.set_path_setting("results", results.folder if results else None)
         self.results_changed.emit()
@@ -173,7 +182,10 @@ class Workspace(QObject):
 
     @contextmanager
     def repainting(self) -> Iterator[Progress]:
-        """For making layers, which needs the main thread. At each report the window repaints; clicks wait."""
+        """Give a Progress for work on the main thread, such as making layers.
+
+        At each report the window repaints; clicks wait.
+        """
         canvas, flags = self.iface.mapCanvas(), QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents
         canvas.freeze(True)
         self._is_repainting = True
@@ -193,10 +205,11 @@ class Workspace(QObject):
         try:
             action()
         except Exception as error:
+            log_failure(_log, "An action in the dock", error)
             self.tell_error(error)
 
     def tell(self, message: str, level: Any = INFO) -> None:
-        self.told.emit(message, level)
+        self.message_posted.emit(message, level)
 
     def tell_error(self, error: BaseException) -> None:
         if isinstance(error, CancelledError):
@@ -244,10 +257,8 @@ class Workspace(QObject):
 
 
 def message_of(error: BaseException) -> str:
-    """An error that was not foreseen also goes to QGIS's log, with its traceback."""
+    """The sentence that tells the user of an error. Whoever caught the error has logged its traceback."""
     if isinstance(error, RouteRiskError):
         return str(error)
-    details = "".join(traceback.format_exception(type(error), error, error.__traceback__))
-    QgsMessageLog.logMessage(details, "RouteRisk", ERROR)
     message = tr("RouteRisk met a fault of its own: {error}. The details are in QGIS's log messages.")
     return message.format(error=repr(error))

@@ -16,23 +16,12 @@ from ...core.screening.assessment import SCHEMAS
 from ...core.text import tr
 from ..documents.layouts.drawings import refresh_layouts
 from ..documents.layouts.scene import Scene
+from .layer_order import MAIN_LAYERS
 from .styles import RISK_RASTER
 from .styles.restyling import apply_style, give_our_style, is_restyled, style_of, update_classes
 
 LAYER_KEY = "routerisk/layer"
 _GROUP_KEY, _ID_KEY, _RELEASED_KEY, _SCOPE = "routerisk/group", "routerisk/id", "routerisk/released", "routerisk"
-# From the top down. Missing data is never left out of sight.
-MAIN_LAYERS = (
-    "stations",
-    "route",
-    "findings",
-    "separation_checks",
-    "risk_contours",
-    "developments",
-    "development_buffers",
-    "data_gaps",
-    "risk_zones",
-)
 
 
 def show_results(project: QgsProject, stored: StoredResults, progress: Progress = SILENT) -> dict[str, QgsMapLayer]:
@@ -70,7 +59,7 @@ def release_results(project: QgsProject, folder: Path) -> None:
 
 
 def result_layers(project: QgsProject) -> dict[str, QgsMapLayer]:
-    """Ours, by name. A copy that the user made of one is theirs."""
+    """The result layers in a project by name, without any copies that the user has made of them."""
     layers = (node.layer() for node in project.layerTreeRoot().findLayers())
     return {
         layer.customProperty(LAYER_KEY): layer
@@ -131,7 +120,10 @@ def _add(project: QgsProject, group: QgsLayerTreeGroup, position: int, name: str
 
 
 def _remove(project: QgsProject, name: str, layer: QgsMapLayer) -> None:
-    """A layer that is empty in this run may be back in the next, so the project remembers how it was shown."""
+    """Remove a result layer from the project.
+
+    A layer that is empty in this run may be back in the next, so the project remembers how it was shown.
+    """
     project.writeEntry(_SCOPE, f"styles/{name}", _restyling(layer))
     is_checked = project.layerTreeRoot().findLayer(layer.id()).itemVisibilityChecked()
     project.writeEntry(_SCOPE, f"visible/{name}", int(is_checked))

@@ -4,46 +4,53 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from functools import partial
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from qgis.core import QgsProcessingFeedback, QgsProcessingOutputNumber, QgsProcessingOutputString
 
-from ...core.assess import assess
-from ...core.screening.assessment import SCHEMAS, Assessment
-from ...core.screening.findings import PASS
 from ...core.text import chainage, tr
-from ..layers.styles import style_layer
 from .base import StudyAlgorithm
-from .declared import Given
+from .declared import ParameterValues
+
+if TYPE_CHECKING:
+    from ...core.screening.assessment import Assessment
 
 
-class Assessing(StudyAlgorithm):
-    """LAYERS maps each output to its result layer. The verdict is always that of the whole screen."""
+class AssessmentAlgorithm(StudyAlgorithm):
+    """The base of the algorithms that run the whole screen.
+
+    LAYERS maps each output to its result layer. The verdict is always that of the whole screen.
+    """
 
     LAYERS: ClassVar[Mapping[str, str]] = {}
 
     def declare(self) -> None:
         for name, layer in self.LAYERS.items():
-            self.add_sink(name, SCHEMAS[layer])
+            self.add_sink(name, layer)
         self.addOutput(QgsProcessingOutputString("VERDICT", tr("Verdict of the whole screen: pass, review or fail")))
         for name, title in _figure_titles().items():
             self.addOutput(QgsProcessingOutputNumber(name, title))
 
-    def process(self, given: Given, feedback: QgsProcessingFeedback) -> dict[str, Any]:
+    def process(self, inputs: ParameterValues, feedback: QgsProcessingFeedback) -> dict[str, Any]:
+        from ...core.assess import assess
+        from ..layers.styles import style_layer
+
         def work(study: Any, listener: Any) -> tuple[Assessment, str]:
             assessment = assess(study, listener)
             return assessment, assessment.results.route.crs.to_wkt()
 
         assessment, crs = self.on_study(work, feedback)
-        outputs = told(assessment, feedback)
+        outputs = report_assessment(assessment, feedback)
         for name, layer in self.LAYERS.items():
             style = partial(style_layer, name=layer, summary=assessment.summary)
-            outputs[name] = self.fill_sink(given, name, assessment.tables[layer], crs, style)
+            outputs[name] = self.fill_sink(inputs, name, assessment.tables[layer], crs, style)
         return outputs
 
 
-def told(assessment: Assessment, feedback: QgsProcessingFeedback) -> dict[str, Any]:
+def report_assessment(assessment: Assessment, feedback: QgsProcessingFeedback) -> dict[str, Any]:
     """Put the verdict, the warnings and what needs work in the log, and return the figures."""
+    from ...core.screening.findings import PASS
+
     summary = assessment.summary
     for warning in summary["warnings"]:
         feedback.pushWarning(warning)

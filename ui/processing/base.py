@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import html
+import logging
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any, Callable, ClassVar
+from typing import TYPE_CHECKING, Any, Callable, ClassVar
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -22,22 +23,29 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from ...core.errors import CancelledError, OutputError, RouteRiskError
-from ...core.geodata.tables import Schema, Table
 from ...core.progress import Listener, Progress
 from ...core.resources import ICON
 from ...core.study.model import Study
 from ...core.text import tr
 from ..host.compat import ANY_SOURCE, LINE_SOURCE, POINT_SOURCE, POLYGON_SOURCE, make_field, wkb_type
+from ..host.log import log_failure
 from ..host.tasks import in_python_thread
-from ..layers.snapshots import PendingStudy, as_geometry
-from .declared import Given
+from .declared import ParameterValues
+from .output_layers import OUTPUT_LAYERS
 from .study_inputs import add_study_inputs, study_data
 
+if TYPE_CHECKING:
+    from ...core.geodata.tables import Table
+
 Style = Callable[[QgsMapLayer], None]
+_log = logging.getLogger(__name__)
 
 
 class Algorithm(QgsProcessingAlgorithm):
-    """A subclass gives ID, `title` and `purpose`, adds its parameters in `declare`, and does its work in `process`."""
+    """The base of RouteRisk's algorithms.
+
+    A subclass gives ID, `title` and `purpose`, adds its parameters in `declare`, and does its work in `process`.
+    """
 
     ID: ClassVar[str]
 
@@ -51,11 +59,11 @@ class Algorithm(QgsProcessingAlgorithm):
     def declare(self) -> None:
         raise NotImplementedError
 
-    def prepare_from(self, given: Given) -> None:
-        """Runs on the main thread, where layers may be touched."""
+    def prepare_from(self, inputs: ParameterValues) -> None:
+        """Take what the work needs from the layers. It runs on the main thread, where they may be touched."""
 
-    def process(self, given: Given, feedback: QgsProcessingFeedback) -> dict[str, Any]:
-        """Call the core only through `in_core`."""
+    def process(self, inputs: ParameterValues, feedback: QgsProcessingFeedback) -> dict[str, Any]:
+        """Do the work, and return the outputs. Call the core only through `in_core`."""
         raise NotImplementedError
 
     def name(self) -> str:
@@ -80,34 +88,39 @@ class Algorithm(QgsProcessingAlgorithm):
         self.declare()
 
     def prepareAlgorithm(self, parameters: Mapping[str, Any], context: QgsProcessingContext, _: Any) -> bool:  # noqa: N802
-        with _explained():
-            self.prepare_from(Given(self, parameters, context))
+        _log.info("%s: started", self.id())
+        with _reporting_failure(self.id()):
+            self.prepare_from(ParameterValues(self, parameters, context))
         return True
 
     def processAlgorithm(  # noqa: N802
         self, parameters: Mapping[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
-        with _explained():
-            return self.process(Given(self, parameters, context), feedback or QgsProcessingFeedback())
+        with _reporting_failure(self.id()):
+            return self.process(ParameterValues(self, parameters, context), feedback or QgsProcessingFeedback())
 
     def in_core(self, work: Callable[[Listener], Any], feedback: QgsProcessingFeedback) -> Any:
         return in_python_thread(lambda: work(listener_of(feedback)))
 
-    def add_sink(self, name: str, schema: Schema, is_optional: bool = False) -> None:
+    def add_sink(self, name: str, layer: str, is_optional: bool = False) -> None:
+        """Declare an output for the layer of that name in OUTPUT_LAYERS."""
+        described = OUTPUT_LAYERS[layer]
         kinds = {"Point": POINT_SOURCE, "LineString": LINE_SOURCE, "Polygon": POLYGON_SOURCE}
-        kind = kinds.get((schema.geometry or "").removeprefix("Multi"), ANY_SOURCE)
-        sink = QgsProcessingParameterFeatureSink(name, tr(schema.title), kind, None, is_optional, not is_optional)
-        sink.setHelp(tr(schema.help))
+        kind = kinds.get(described.geometry.removeprefix("Multi"), ANY_SOURCE)
+        sink = QgsProcessingParameterFeatureSink(name, tr(described.title), kind, None, is_optional, not is_optional)
+        sink.setHelp(tr(described.help))
         self.addParameter(sink)
 
-    def fill_sink(self, given: Given, name: str, table: Table, crs_wkt: str, style: Style) -> str | None:
-        """Returns the output's id, or None if an optional one was not asked for."""
+    def fill_sink(self, inputs: ParameterValues, name: str, table: Table, crs_wkt: str, style: Style) -> str | None:
+        """Write a table to an output and return the output's id, or None if an optional one was not asked for."""
+        from ..layers.snapshots import as_geometry
+
         fields = QgsFields()
         for column, (kind, _) in table.schema.columns.items():
             fields.append(make_field(column, kind))
         kind_of_shape = wkb_type(table.schema.geometry or "NoGeometry")
         crs = QgsCoordinateReferenceSystem(crs_wkt)
-        sink, output = self.parameterAsSink(given.parameters, name, given.context, fields, kind_of_shape, crs)
+        sink, output = self.parameterAsSink(inputs.parameters, name, inputs.context, fields, kind_of_shape, crs)
         if sink is None:
             return None
         for shape, values in zip(table.shapes, table.rows):
@@ -117,14 +130,14 @@ class Algorithm(QgsProcessingAlgorithm):
             feature.setAttributes(list(values.values()))
             if not sink.addFeature(feature):
                 raise OutputError(tr("Cannot write {path}: {reason}.").format(path=output, reason=sink.lastError()))
-        style_when_loaded(given.context, output, style)
+        style_when_loaded(inputs.context, output, style)
         return output
 
 
 class StudyAlgorithm(Algorithm):
-    """It takes the inputs of a study. `declare` adds only what is the algorithm's own."""
+    """The base of the algorithms that take a study's inputs. `declare` adds only what is the algorithm's own."""
 
-    def changed(self, data: dict[str, Any], given: Given) -> dict[str, Any]:
+    def with_own_inputs(self, data: dict[str, Any], inputs: ParameterValues) -> dict[str, Any]:
         """The study's data, with the algorithm's own inputs put in."""
         return data
 
@@ -132,9 +145,14 @@ class StudyAlgorithm(Algorithm):
         add_study_inputs(self)
         self.declare()
 
-    def prepare_from(self, given: Given) -> None:
-        data = self.changed(study_data(given), given)
-        self._pending = PendingStudy(data, lambda found, _: found, given.context.transformContext())
+    def prepare_from(self, inputs: ParameterValues) -> None:
+        self.hold_study(self.with_own_inputs(study_data(inputs), inputs), inputs)
+
+    def hold_study(self, data: dict[str, Any], inputs: ParameterValues) -> None:
+        """Check a study's data and copy the state of its layers, for `on_study`. Call it on the main thread."""
+        from ..layers.snapshots import PendingStudy
+
+        self._pending = PendingStudy(data, lambda found, _: found, inputs.context.transformContext())
 
     def on_study(self, work: Callable[[Study, Listener], Any], feedback: QgsProcessingFeedback) -> Any:
         """Read the layers, and do some work on the study."""
@@ -181,10 +199,14 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
 
 
 @contextmanager
-def _explained() -> Iterator[None]:
+def _reporting_failure(algorithm_id: str) -> Iterator[None]:
+    """Log any error, and turn a cancellation or a refusal into a message that Processing shows without a traceback."""
     try:
         yield
-    except CancelledError:
-        raise QgsProcessingException(tr("Cancelled. Earlier results are unchanged.")) from None
-    except RouteRiskError as error:
-        raise QgsProcessingException(str(error)) from None
+    except Exception as error:
+        log_failure(_log, algorithm_id, error)
+        if isinstance(error, CancelledError):
+            raise QgsProcessingException(tr("Cancelled. Earlier results are unchanged.")) from None
+        if isinstance(error, RouteRiskError):
+            raise QgsProcessingException(str(error)) from None
+        raise

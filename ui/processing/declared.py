@@ -20,7 +20,6 @@ from ...core.study.parameters import Parameter
 from ...core.text import tr
 from ..documents.words import as_text, from_text, help_of
 from ..host.compat import enum
-from ..layers.snapshots import QGIS_LAYER, FeatureCopy
 
 _ADVANCED = enum("Qgis.ProcessingParameterFlag.Advanced", "QgsProcessingParameterDefinition.Flag.FlagAdvanced")
 _NO_CHECK = enum("Qgis.InvalidGeometryCheck.NoCheck", "QgsFeatureRequest.InvalidGeometryCheck.GeometryNoCheck")
@@ -36,9 +35,10 @@ def add(
 
 
 def add_declared(algorithm: QgsProcessingAlgorithm, name: str, parameter: Parameter, advanced: bool = False) -> None:
-    """Each is optional and has no default of its own, so that a study file's value holds unless one is given.
+    """Add a declared input to an algorithm as a parameter.
 
-    A number is typed as text, since it may carry a unit, and Processing's spin boxes cannot show 1e-6.
+    Each is optional and has no default of its own, so that a study file's value holds unless one is given. A number is
+    typed as text, since it may carry a unit, and Processing's spin boxes cannot show 1e-6.
     """
     title = tr(parameter.label) + (f" ({tr(parameter.unit)})" if parameter.unit else "")
     usual = tr("Left out: {value}.").format(value=as_text(parameter.default)) if as_text(parameter.default) else ""
@@ -60,8 +60,8 @@ def add_field(algorithm: QgsProcessingAlgorithm, name: str, title: str, of: str,
     add(algorithm, QgsProcessingParameterField(name, title, parentLayerParameterName=of, optional=True), advanced)
 
 
-class Given:
-    """The values of one call. Use it on the main thread."""
+class ParameterValues:
+    """The parameter values of one call of an algorithm. Use it on the main thread."""
 
     def __init__(
         self, algorithm: QgsProcessingAlgorithm, parameters: Mapping[str, Any], context: QgsProcessingContext
@@ -82,12 +82,14 @@ class Given:
         return value if isinstance(value, (list, tuple)) else from_text(self.text(name) or "", parameter)
 
     def all_declared(self, parameters: Mapping[str, Parameter]) -> dict[str, Any]:
-        """Those that are given, of inputs that were added under their keys in capitals."""
+        """The values given for some declared inputs, which were added under their keys in capitals."""
         values = {key: self.declared(key.upper(), parameter) for key, parameter in parameters.items()}
         return {key: value for key, value in values.items() if value is not None}
 
     def entry(self, name: str, **settings: Any) -> dict[str, Any] | None:
         """A feature source as a layer's entry in a study's data."""
+        from ..layers.snapshots import QGIS_LAYER, FeatureCopy
+
         if not self.has(name):
             return None
         # Processing would stop at an invalid polygon, or skip it with its people. The core repairs it.

@@ -1,4 +1,4 @@
-"""Design: from the findings to a route or a pipe that clears them."""
+"""The Improve tab: from the findings to a route or a pipe that clears them."""
 
 from __future__ import annotations
 
@@ -18,8 +18,8 @@ from ....core.export.folder import Staging
 from ....core.progress import Listener, Progress
 from ....core.text import tr
 from ..freshness import Freshness
-from ..runner import run, why_not
-from ..widgets import button, column, scrolling, tamed
+from ..runner import reason_not_to_run, run
+from ..widgets import button, column, compact_combo, scrolling
 from ..workspace import SUCCESS, Workspace
 from . import layers
 from .page import ToolPage
@@ -31,7 +31,10 @@ _TOOLS = {COMPARE: compare, REROUTE: reroute, MITIGATE: mitigate, SENSITIVITY: s
 
 
 class DesignPanel(QWidget):
-    """A tool's advice goes in the results folder, so the study is screened first if its results are not up to date."""
+    """Offers the design tools, one page at a time, and runs them.
+
+    A tool's advice goes in the results folder, so the study is screened first if its results are not up to date.
+    """
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
@@ -41,7 +44,7 @@ class DesignPanel(QWidget):
         self.reroute, self.mitigate = ReroutePage(workspace), MitigatePage(workspace)
         self.compare, self.sensitivity = ComparePage(workspace), SensitivityPage(workspace)
         self.pages: list[ToolPage] = [self.reroute, self.mitigate, self.compare, self.sensitivity]
-        self.chooser = tamed(QComboBox())
+        self.chooser = compact_combo(QComboBox())
         self.chooser.setAccessibleName(tr("Design tool"))
         self.chooser.addItems(
             [
@@ -104,7 +107,7 @@ class DesignPanel(QWidget):
 
     def _start(self, page: ToolPage) -> None:
         workspace = self._workspace
-        problem = why_not(workspace)
+        problem = reason_not_to_run(workspace)
         if problem:
             raise InputError(problem)
         workspace.pending(design=page.design_to_run())  # A mistyped setting is refused before any work.
@@ -120,7 +123,7 @@ class DesignPanel(QWidget):
             self._workspace.attempt(partial(self._advise, page))
 
     def _stop_waiting(self) -> None:
-        """The screening that a tool was waiting for failed, or was cancelled."""
+        """Drop the tool that was waiting for a screening, once that has failed or been cancelled."""
         if not self._workspace.is_busy:
             self._waiting = None
 

@@ -19,34 +19,34 @@ from ...documents.charts import fn_criteria
 from ...documents.design import charts, tables
 from ...documents.report.blocks import Table, verdict_cell
 from ..chart_view import ChartView
+from ..fitted_table import FittedTable
 from ..forms.layers import FieldEditor, LayerEditor
-from ..widgets import button, column, hint, section, tamed
+from ..widgets import button, column, compact_combo, hint, section
 from ..workspace import Workspace
 from . import layers
-from .grid import Grid
 from .page import ToolPage
 
 
 class RoutesPage(ToolPage):
-    """A row for each route. The one that is picked is shown on the map and in full, and can be adopted."""
+    """The base of the pages that list routes. The route picked is shown on the map and in full, and can be adopted."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self.grid, self.details, self.chart = Grid(), Grid(), ChartView()
+        self.table, self.details, self.chart = FittedTable(), FittedTable(), ChartView()
         self.details.horizontalHeader().hide()
         self.adopt = button(tr("Use this route"), self._adopt, tr("Make it the study's route, and screen it"))
-        self.grid.chosen.connect(self._choose)
+        self.table.chosen.connect(self._choose)
         self._routes: list[Any] = []
         self._shapes: list[Any] = []
         self.outputs = [
-            self.grid,
+            self.table,
             self.adopt,
             self.chart,
             section(tr("Its figures"), column(self.details), folded=True),
         ]
 
     def list_routes(self, routes: Sequence[Any], shapes: Sequence[Any]) -> None:
-        """A route whose shape is None is the study's own."""
+        """Show a row for each route. A route whose shape is None is the study's own."""
         self._routes, self._shapes = list(routes), list(shapes)
         rows = [
             [
@@ -57,8 +57,8 @@ class RoutesPage(ToolPage):
             ]
             for route in routes
         ]
-        self.grid.fill(Table([tr("Route"), tr("km"), tr("Casualties\na year"), tr("Verdict")], rows))
-        self.grid.selectRow(next((row for row, shape in enumerate(shapes) if shape is not None), 0))
+        self.table.fill(Table([tr("Route"), tr("km"), tr("Casualties\na year"), tr("Verdict")], rows))
+        self.table.selectRow(next((row for row, shape in enumerate(shapes) if shape is not None), 0))
 
     def _choose(self, row: int) -> None:
         is_other = row >= 0 and self._shapes[row] is not None
@@ -68,15 +68,17 @@ class RoutesPage(ToolPage):
             self.details.fill(tables.side_by_side([self._routes[row]]))
 
     def _adopt(self) -> None:
-        self.adopted.emit(sum(shape is not None for shape in self._shapes[: self.grid.row_chosen + 1]))
+        self.adopted.emit(sum(shape is not None for shape in self._shapes[: self.table.row_chosen + 1]))
 
 
 class ReroutePage(RoutesPage):
+    """The page that searches for routes of lower risk."""
+
     TOOL = REROUTE
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self.where = tamed(QComboBox())
+        self.where = compact_combo(QComboBox())
         self.where.setAccessibleName(tr("What to move"))
         self.where.activated.connect(self._take_stretch)
         self.surface = QCheckBox(tr("Show where a pipe would be riskiest"))
@@ -116,7 +118,7 @@ class ReroutePage(RoutesPage):
         self.surface.setChecked(layers.SURFACE in layers.design_layers(self.workspace.project))
 
     def _offer_stretches(self) -> None:
-        """The whole route, the ground round each place that needs work, or chainages of the user's own."""
+        """List what can move: the whole route, the ground round each place that needs work, or typed chainages."""
         self.where.clear()
         self.where.addItem(tr("Move the whole route"), [None, None])
         self.workspace.attempt(self._add_detours)
@@ -139,6 +141,8 @@ class ReroutePage(RoutesPage):
 
 
 class ComparePage(RoutesPage):
+    """The page that sets the user's own route options side by side."""
+
     TOOL = COMPARE
 
     def __init__(self, workspace: Workspace) -> None:
@@ -164,7 +168,10 @@ class ComparePage(RoutesPage):
         self.names.set_layer(self.workspace.layer(self._entry))
 
     def design_to_run(self) -> dict[str, Any]:
-        """The core sees only the features that a filter keeps, so the route's filter, which picks one option, goes."""
+        """The settings to compare with, in which the route's layer has no filter.
+
+        The route's filter picks one option, and the core sees only the features that a filter keeps.
+        """
         own = self.settings.get(COMPARE, {})
         return {COMPARE: {**own, "options": own.get("options") or {**self._entry, "filter": None}}}
 

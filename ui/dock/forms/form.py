@@ -9,7 +9,7 @@ from typing import Any
 from qgis.PyQt.QtWidgets import QFormLayout
 
 from ....core.study.imported import ImportedHazard, Scenario
-from ....core.study.layers import ClassedLayer, Layer
+from ....core.study.layers import ClassedLayer
 from ....core.study.model import Study
 from ....core.study.parameters import Parameter, parameters_of
 from ....core.study.pipe import Pipe
@@ -24,8 +24,9 @@ _STATION_PIPE = ("fluid", "diameter_mm", "wall_mm", "pressure_barg", "temperatur
 
 
 class Form(Editor):
-    """Its value holds the keys that are given. Keys that it has no editor for are kept as they came.
+    """Edits several inputs, with a labelled editor for each.
 
+    Its value holds the keys that are given. Keys that it has no editor for are kept as they came.
     `Form(parameters_of(SomeRecord))` edits a whole record; `editors` replaces the usual editor for some keys.
     """
 
@@ -33,7 +34,7 @@ class Form(Editor):
 
     def __init__(self, parameters: Mapping[str, Parameter], editors: Mapping[str, Editor] | None = None) -> None:
         super().__init__()
-        self.editors = {key: (editors or {}).get(key) or editor_for(item) for key, item in parameters.items()}
+        self.editors = {key: (editors or {}).get(key) or self.usual_editor(item) for key, item in parameters.items()}
         self._labels = {}
         self._others: dict[str, Any] = {}
         layout = QFormLayout(self)
@@ -53,6 +54,9 @@ class Form(Editor):
             else:
                 layout.addRow(editor)
             editor.edited.connect(self.edited)
+
+    def usual_editor(self, parameter: Parameter) -> Editor:
+        return editor_for(parameter)
 
     def values(self) -> dict[str, Any]:
         """Every key that it edits, with None for those not given."""
@@ -74,7 +78,7 @@ class Form(Editor):
 
 
 class RowEditor(Form):
-    """One row of an assumption. Any change to it gives the whole row."""
+    """Edits an assumption that is one row of values. After any change, its value is the whole row."""
 
     def __init__(self, parameter: Parameter) -> None:
         self._default = dict(parameter.default or {})
@@ -88,10 +92,7 @@ class RowEditor(Form):
 
 
 def editor_for(parameter: Parameter) -> Editor:
-    from .layers import LayerEditor, LayerListEditor  # They are made of forms.
-
-    if parameter.record is not None and issubclass(parameter.record, Layer):
-        return (LayerListEditor if parameter.many else LayerEditor)(parameter)
+    """The usual editor for an input that is not a layer. Layers need `layers.FormWithLayers`."""
     if parameter.reader is not None:
         return _custom_editor(parameter)
     columns = parameters_of(parameter.record) if parameter.record else parameter.columns
@@ -107,7 +108,7 @@ def editor_for(parameter: Parameter) -> Editor:
 
 
 def _custom_editor(parameter: Parameter) -> Editor:
-    """An input with its own reader is a table if it names its columns or is one of these; otherwise a line."""
+    """The editor for an input that has its own reader: a table if its columns are known, and otherwise a line."""
     reader, hazard = parameter.reader, parameters_of(ImportedHazard)
     if parameter.record or parameter.columns:
         return TableEditor(parameters_of(parameter.record) if parameter.record else parameter.columns, None, reader)

@@ -22,7 +22,7 @@ from ...documents.words import choice_name
 from ...host.compat import LINE_LAYERS, POINT_LAYERS, POLYGON_LAYERS, RASTER_LAYERS, LayerFilters
 from ...layers.snapshots import FILE_KEYS, QGIS_LAYER
 from ..guesses import guess_settings, is_result, suggested_filters
-from ..widgets import column, hint, row, tamed, tool_button
+from ..widgets import column, compact_combo, hint, row, tool_button
 from .editors import ChoiceEditor, Editor
 from .form import Form
 
@@ -51,11 +51,14 @@ _FOR_KINDS = {
 
 
 class FieldEditor(Editor):
-    """A name that the layer lacks is kept, so that the run refuses it and does not go on without it."""
+    """Picks one of a layer's fields.
+
+    A name that the layer lacks is kept, so that the run refuses it and does not go on without it.
+    """
 
     def __init__(self) -> None:
         super().__init__()
-        self.box = tamed(QgsFieldComboBox())
+        self.box = compact_combo(QgsFieldComboBox())
         self.box.setAllowEmptyFieldName(True)
         self.box.activated.connect(self._choose)
         self._name: str | None = None
@@ -83,7 +86,7 @@ class FieldEditor(Editor):
 
 
 class PipeFieldEditor(Editor):
-    """A field of pipe data, and the unit of its numbers."""
+    """Picks a field of pipe data, and the unit of its numbers."""
 
     def __init__(self, units: list[str]) -> None:
         super().__init__()
@@ -108,11 +111,11 @@ class PipeFieldEditor(Editor):
 
 
 class FilterEditor(Editor):
-    """Offers each value of the layer's short text fields, and takes any expression."""
+    """Edits a layer's filter. It offers each value of the layer's short text fields, and takes any expression."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.box = tamed(QComboBox())
+        self.box = compact_combo(QComboBox())
         self.box.setEditable(True)
         self.box.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
         self.box.lineEdit().setPlaceholderText(tr("All features"))
@@ -142,7 +145,7 @@ class FilterEditor(Editor):
 
 
 class LayerEditor(Editor):
-    """One layer and its settings. It never moves to another layer by itself, as QGIS's picker would."""
+    """Picks one layer and edits its settings. It never moves to another layer by itself, as QGIS's picker would."""
 
     is_wide = True
     removed = pyqtSignal()
@@ -151,7 +154,7 @@ class LayerEditor(Editor):
         super().__init__()
         self.record: type = parameter.record or Layer
         self._source: dict[str, Any] = {}
-        self.picker, self.note = tamed(QgsMapLayerComboBox()), hint()
+        self.picker, self.note = compact_combo(QgsMapLayerComboBox()), hint()
         self.picker.setAccessibleName(tr(parameter.label))
         self.picker.setFilters(LayerFilters(_filters(self.record)))
         self.picker.setAllowEmptyLayer(True)
@@ -260,7 +263,7 @@ class LayerEditor(Editor):
 
 
 class LayerListEditor(Editor):
-    """Any number of layers. It always shows one picker, which may be empty."""
+    """Edits a list of layers. It always shows one picker, which may be empty."""
 
     is_wide = True
 
@@ -308,6 +311,15 @@ class LayerListEditor(Editor):
         self.items.remove(item)
         item.hide()
         item.deleteLater()
+
+
+class FormWithLayers(Form):
+    """A form some of whose inputs are layers, or lists of them."""
+
+    def usual_editor(self, parameter: Parameter) -> Editor:
+        if parameter.record is not None and issubclass(parameter.record, Layer):
+            return (LayerListEditor if parameter.many else LayerEditor)(parameter)
+        return super().usual_editor(parameter)
 
 
 def _presets() -> dict[str, str]:

@@ -29,15 +29,17 @@ from ....core.study.parameters import Place
 from ....core.text import tr
 from ...documents.words import as_text, help_of
 from ...layers.study_data import is_usual
-from ..widgets import VERDICT_COLOURS, Banner, button, column, hint, label, row, scrolling, tamed, tool_button
+from ..widgets import VERDICT_COLOURS, Banner, button, column, compact_combo, hint, label, row, scrolling, tool_button
 from .editors import Editor
 from .form import editor_for
 
 
 class MethodEditor(Editor):
+    """Picks a built-in method, or a method file of the user's own."""
+
     def __init__(self) -> None:
         super().__init__()
-        self.box, self.description = tamed(QComboBox()), hint()
+        self.box, self.description = compact_combo(QComboBox()), hint()
         for name in method_names():
             self.box.addItem(tr(built_in(name).title), name)
         self.box.activated.connect(lambda: self.choose(self.box.currentData()))
@@ -45,7 +47,7 @@ class MethodEditor(Editor):
         self.set_value(None)
 
     def method(self) -> Method:
-        """Raises InputError."""
+        """The chosen method, read and checked. Raises InputError."""
         return read_method(self.value(), Place())
 
     def value(self) -> Any:
@@ -72,6 +74,8 @@ class MethodEditor(Editor):
 
 
 class AssumptionsEditor(Editor):
+    """Holds the assumptions that the study replaces, with a button that opens their dialog."""
+
     is_wide = True
 
     def __init__(self, method: Callable[[], Method]) -> None:

@@ -1,4 +1,4 @@
-"""What the panel's buttons do."""
+"""What the network panel's buttons do."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ from . import layers
 _BEFORE = "network_before"
 
 
-def own_data(workspace: Workspace) -> dict[str, Any]:
+def unsolved_data(workspace: Workspace) -> dict[str, Any]:
     """The study's data, with the user's own route and name if the solved ones stand in for them."""
     before, data = workspace.setting(_BEFORE), workspace.data
     if not before or (data.get("route") or {}).get(QGIS_LAYER) != before["layer"]:
@@ -35,11 +35,11 @@ def own_data(workspace: Workspace) -> dict[str, Any]:
 
 
 def is_on_solved_pressures(workspace: Workspace) -> bool:
-    return own_data(workspace) is not workspace.data
+    return unsolved_data(workspace) is not workspace.data
 
 
 def solve(workspace: Workspace, question: Question, on_done: Callable[[], None]) -> None:
-    """Raises InputError."""
+    """Solve the network in the background, then store the answer and put it on the map. Raises InputError."""
     pending, folder = _pending(workspace, needs_people=question.rank), _folder(workspace)
 
     def work(listener: Listener) -> Staging:
@@ -71,7 +71,7 @@ def screen_solved(workspace: Workspace, on_solved: Callable[[], None]) -> None:
         return solved, store.stage_solved(solved, study, folder, with_study=False)
 
     def finish(done: tuple[Solved, Staging]) -> None:
-        (solved, staging), own = done, own_data(workspace)
+        (solved, staging), own = done, unsolved_data(workspace)
         _restore(workspace)
         staging.commit()
         on_solved()
@@ -86,8 +86,8 @@ def screen_solved(workspace: Workspace, on_solved: Callable[[], None]) -> None:
     workspace.start(tr("Solving the network"), work, finish)
 
 
-def go_back(workspace: Workspace) -> None:
-    """To the user's own route, at its maximum operating pressure."""
+def restore_own_route(workspace: Workspace) -> None:
+    """Restore the user's own route, at its maximum operating pressure, and run."""
     _restore(workspace)
     if "route" in workspace.data:
         _run(workspace)
@@ -120,8 +120,11 @@ def load_sample(workspace: Workspace, on_done: Callable[[], None]) -> None:
 
 
 def _pending(workspace: Workspace, needs_people: bool) -> Any:
-    """A town's buildings take far longer to read than a network takes to solve, so they are read only if needed."""
-    own = own_data(workspace)
+    """The study for a network job, without its people unless they are needed.
+
+    A town's buildings take far longer to read than a network takes to solve.
+    """
+    own = unsolved_data(workspace)
     if not (own.get("network") or {}).get("points"):
         raise InputError(tr("Choose the layer of supplies and demands, or load the sample network."))
     unread = (
@@ -131,7 +134,10 @@ def _pending(workspace: Workspace, needs_people: bool) -> Any:
 
 
 def _folder(workspace: Workspace) -> Path:
-    """An unsaved project's folder is named by the clock. It is pinned, so that the screen goes in the same one."""
+    """The results folder for a network job.
+
+    An unsaved project's folder is named by the clock. It is pinned, so that the screen goes in the same one.
+    """
     folder = results_folder(workspace)
     if workspace.results is None and not workspace.project.absolutePath():
         workspace.set_path_setting("folder", folder)
@@ -140,7 +146,7 @@ def _folder(workspace: Workspace) -> Path:
 
 def _restore(workspace: Workspace) -> None:
     if is_on_solved_pressures(workspace):
-        workspace.replace(own_data(workspace))
+        workspace.replace(unsolved_data(workspace))
     layers.remove_layers(workspace.project, layers.SOLVED)
 
 

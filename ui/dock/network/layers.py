@@ -11,13 +11,13 @@ from ....core.network.tables import PIPES, RANKING, SCHEMAS
 from ....core.text import tr
 from ...layers.result_layers import LAYER_KEY
 from ...layers.styles.network import style_network_layer
-from ..own_layers import OwnLayers
+from ..tool_layers import ToolLayers
 
 SOLVED = "solved_route"
 
 
 def network_layers(project: QgsProject) -> dict[str, QgsMapLayer]:
-    """By their schemas' names, or SOLVED."""
+    """The network's layers in the project, keyed by their schemas' names or by SOLVED."""
     return _own(project).by_name()
 
 
@@ -26,7 +26,7 @@ def remove_layers(project: QgsProject, *names: str) -> None:
 
 
 def show_layers(project: QgsProject, network: StoredNetwork) -> None:
-    """A ranking lies on the same lines as the pressures, so it switches them off."""
+    """Put a solved network on the map. A ranking lies on the same lines as the pressures, so it switches them off."""
     remove_layers(project, *SCHEMAS)
     for name, schema in reversed(SCHEMAS.items()):
         if name != RANKING.name or network.summary["question"]["rank"]:
@@ -37,7 +37,10 @@ def show_layers(project: QgsProject, network: StoredNetwork) -> None:
 
 
 def add_solved_route(project: QgsProject, path: Path) -> QgsVectorLayer:
-    """The network's layers are switched off, since the screen's will lie on the same lines."""
+    """Add the route with solved pressures to the project.
+
+    The network's layers are switched off, since the screen's will lie on the same lines.
+    """
     layer = _opened(path, SOLVED, tr("Route with solved pressures"))
     _add(project, layer, SOLVED, False)
     _own(project).group().setItemVisibilityChecked(False)
@@ -59,5 +62,5 @@ def _add(project: QgsProject, layer: QgsVectorLayer, name: str, is_shown: bool) 
     node.parent().setExpanded(True)
 
 
-def _own(project: QgsProject) -> OwnLayers:
-    return OwnLayers(project, "routerisk/network", tr("RouteRisk: network"))
+def _own(project: QgsProject) -> ToolLayers:
+    return ToolLayers(project, "routerisk/network", tr("RouteRisk: network"))

@@ -1,4 +1,4 @@
-"""Network: solve the gas network behind the route, cut it, and screen with its pressures."""
+"""The Network page: solve the gas network behind the route, cut it, and screen with its pressures."""
 
 from __future__ import annotations
 
@@ -19,14 +19,13 @@ from ....core.study.parameters import parameters_of
 from ....core.text import tr
 from ...layers.snapshots import QGIS_LAYER, with_entries
 from ..forms.editors import ChoiceEditor
-from ..forms.form import Form
-from ..forms.layers import FieldEditor
-from ..freshness import Watcher
+from ..forms.layers import FieldEditor, FormWithLayers
+from ..freshness import LayerWatcher
 from ..runner import results_folder
-from ..widgets import VERDICT_COLOURS, Banner, button, column, hint, row, scrolling, section, tamed
+from ..widgets import VERDICT_COLOURS, Banner, button, column, compact_combo, hint, row, scrolling, section
 from ..workspace import Workspace
 from . import actions
-from .findings import Findings
+from .findings import NetworkFindings
 from .layers import network_layers
 
 _ASKED, _SCREENED = "network_asked", "network_screened"
@@ -34,20 +33,20 @@ _IN_FRONT = ("pipes", "points", "flow_unit", "least_pressure_barg")
 
 
 class NetworkPanel(QWidget):
-    """It edits the study's `network`. Its jobs run under the dock's progress bar."""
+    """Edits the study's `network` and solves it. Its jobs run under the dock's progress bar."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
         self.network: StoredNetwork | None = None
-        self._watchers: dict[str, Watcher] = {}
+        self._watchers: dict[str, LayerWatcher] = {}
         self._edits = 0
 
         declared = parameters_of(Network)
         self._fields = {key: FieldEditor() for key in declared if key.endswith("_field")}
         special = {**self._fields, "flow_unit": ChoiceEditor(declared["flow_unit"], dict(zip(FLOW_UNITS, FLOW_UNITS)))}
         self._forms = [
-            Form({key: item for key, item in declared.items() if (key in _IN_FRONT) == in_front}, special)
+            FormWithLayers({key: item for key, item in declared.items() if (key in _IN_FRONT) == in_front}, special)
             for in_front in (True, False)
         ]
         self.editors = {key: editor for form in self._forms for key, editor in form.editors.items()}
@@ -65,7 +64,7 @@ class NetworkPanel(QWidget):
         self.inputs = section(tr("Pipes and points"), hint(about), self._forms[0], more, self.sample)
 
         keys: tuple[Literal["cut", "switch_on", "switch_fuel"], ...] = ("cut", "switch_on", "switch_fuel")
-        self.choices = {key: tamed(QgsCheckableComboBox()) for key in keys}
+        self.choices = {key: compact_combo(QgsCheckableComboBox()) for key in keys}
         boxes = QWidget()
         layout = QFormLayout(boxes)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -82,11 +81,11 @@ class NetworkPanel(QWidget):
         self.solve = self._button(tr("Solve"), self._solve)
         tip = tr("Cut each pipe in turn, and set what is lost beside the pipe's risk to people.")
         self.rank = self._button(tr("Rank the pipes"), partial(self._solve, rank=True), tip)
-        self.stale, self.findings, self.basis = Banner(), Findings(workspace.iface.mapCanvas()), Banner()
+        self.stale, self.findings, self.basis = Banner(), NetworkFindings(workspace.iface.mapCanvas()), Banner()
         self.findings.remedied.connect(lambda: workspace.attempt(self._apply_remedies))
         tip = tr("Screen the route with the whole network's pressures and flows, rounded up. Your layer is unchanged.")
         self.screen_solved = self._button(tr("Screen with solved pressures"), self._screen, tip)
-        self.go_back = self._button(tr("Back to maximum pressure"), partial(actions.go_back, workspace))
+        self.go_back = self._button(tr("Back to maximum pressure"), partial(actions.restore_own_route, workspace))
         self.page = scrolling(
             self.inputs, self.what_if, row(self.solve, self.rank), self.stale, self.findings,
             section(tr("Screening"), self.basis, self.screen_solved, self.go_back), None,
@@ -116,7 +115,7 @@ class NetworkPanel(QWidget):
 
     def _asked(self) -> dict[str, Any]:
         """The data that the flow depends on."""
-        data = actions.own_data(self._workspace)
+        data = actions.unsolved_data(self._workspace)
         network = data.get("network") or {}
         return {"network": network, "pipe": data.get("pipe"), "pipes": network.get("pipes") or data.get("route")}
 
@@ -245,7 +244,7 @@ class NetworkPanel(QWidget):
         for key in self._watchers.keys() - ids:
             self._watchers.pop(key).deleteLater()
         for key in ids - self._watchers.keys():
-            self._watchers[key] = Watcher(self._workspace.project.mapLayer(key), self)
+            self._watchers[key] = LayerWatcher(self._workspace.project.mapLayer(key), self)
             self._watchers[key].changed.connect(self._on_layer_edit)
 
     def _on_layer_edit(self) -> None:

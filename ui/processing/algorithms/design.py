@@ -1,11 +1,11 @@
-"""Compare, reroute, mitigate and sensitivity."""
+"""The design tools as algorithms: compare, reroute, mitigate and sensitivity."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from qgis.core import (
     QgsProcessingFeedback,
@@ -15,25 +15,17 @@ from qgis.core import (
     QgsProcessingParameterRasterDestination,
 )
 
-from ....core.design import store
-from ....core.design.advice import Advice
-from ....core.design.compare import OPTIONS, compare
-from ....core.design.mitigate.benefit import BENEFITS
-from ....core.design.mitigate.proposal import MEASURES, mitigate
-from ....core.design.reroute.alternatives import ROUTES, reroute
-from ....core.design.sensitivity import STRETCHES, sensitivity
-from ....core.design.variants import SECTIONS
-from ....core.geodata.tables import Schema
 from ....core.progress import Listener
 from ....core.study.design import Bounds, CostlyLayer, Mitigating, NoGoLayer, Rerouting, Valuing
 from ....core.study.model import Study
 from ....core.study.parameters import Parameter, parameters_of
 from ....core.text import tr
-from ...documents.design import tables
 from ...host.compat import LINE_SOURCE, POINT_SOURCE, POLYGON_SOURCE
-from ...layers.styles.design import style_design_layer, style_surface
 from ..base import StudyAlgorithm, style_when_loaded
-from ..declared import Given, add, add_declared, add_field, add_source
+from ..declared import ParameterValues, add, add_declared, add_field, add_source
+
+if TYPE_CHECKING:
+    from ....core.design.advice import Advice
 
 _CLEARANCE, _FACTOR = parameters_of(NoGoLayer)["clearance_m"], parameters_of(CostlyLayer)["factor"]
 _ON_OFFER = {
@@ -52,18 +44,21 @@ def _plain(record: type) -> dict[str, Parameter]:
     return {key: item for key, item in parameters_of(record).items() if item.record is None}
 
 
-class Designing(StudyAlgorithm):
-    """SETTINGS maps keys of `design` to their records. The first of LAYERS is the main output."""
+class DesignAlgorithm(StudyAlgorithm):
+    """The base of the design tools' algorithms.
+
+    SETTINGS maps keys of `design` to their records. The first of LAYERS is the main output.
+    """
 
     SETTINGS: ClassVar[Mapping[str, type]] = {}
     IN_FRONT: ClassVar[tuple[str, ...]] = ()
-    LAYERS: ClassVar[Mapping[str, Schema]]
+    LAYERS: ClassVar[Mapping[str, str]]
 
     def advise(self, study: Study, listener: Listener) -> Advice:
         raise NotImplementedError
 
-    def own_settings(self, given: Given) -> dict[str, Any]:
-        """Those of this tool's key in `design` that are not plain values."""
+    def own_settings(self, inputs: ParameterValues) -> dict[str, Any]:
+        """The settings under this tool's key in `design` that are not plain values, such as layers."""
         return {}
 
     def add_inputs(self) -> None:
@@ -74,26 +69,30 @@ class Designing(StudyAlgorithm):
         for record in self.SETTINGS.values():
             for key, parameter in _plain(record).items():
                 add_declared(self, key.upper(), parameter, advanced=key not in self.IN_FRONT)
-        for number, (name, schema) in enumerate(self.LAYERS.items()):
-            self.add_sink(name, schema, is_optional=number > 0)
+        for number, (name, layer) in enumerate(self.LAYERS.items()):
+            self.add_sink(name, layer, is_optional=number > 0)
         self._add_folder("RESULTS", tr("This study's results folder, to add a page to its report"))
         self.addOutput(QgsProcessingOutputString("HEADLINE", tr("What was found")))
 
     def _add_folder(self, name: str, title: str) -> None:
         add(self, QgsProcessingParameterFolderDestination(name, title, optional=True, createByDefault=False))
 
-    def _path(self, given: Given, name: str) -> Path | None:
-        return Path(self.parameterAsFileOutput(given.parameters, name, given.context)) if given.has(name) else None
+    def _path(self, inputs: ParameterValues, name: str) -> Path | None:
+        return Path(self.parameterAsFileOutput(inputs.parameters, name, inputs.context)) if inputs.has(name) else None
 
-    def changed(self, data: dict[str, Any], given: Given) -> dict[str, Any]:
-        changes = {key: given.all_declared(_plain(record)) for key, record in self.SETTINGS.items()}
-        own = {key: value for key, value in self.own_settings(given).items() if value}
+    def with_own_inputs(self, data: dict[str, Any], inputs: ParameterValues) -> dict[str, Any]:
+        changes = {key: inputs.all_declared(_plain(record)) for key, record in self.SETTINGS.items()}
+        own = {key: value for key, value in self.own_settings(inputs).items() if value}
         changes[self.ID] = {**changes.get(self.ID, {}), **own}
         design = data.get("design") or {}
         return {**data, "design": {**design, **{key: {**design.get(key, {}), **new} for key, new in changes.items()}}}
 
-    def process(self, given: Given, feedback: QgsProcessingFeedback) -> dict[str, Any]:
-        folder = self._path(given, "RESULTS")
+    def process(self, inputs: ParameterValues, feedback: QgsProcessingFeedback) -> dict[str, Any]:
+        from ....core.design import store
+        from ...documents.design import tables
+        from ...layers.styles.design import style_design_layer
+
+        folder = self._path(inputs, "RESULTS")
 
         def work(study: Study, listener: Listener) -> tuple[Advice, str]:
             advice = self.advise(study, listener)
@@ -109,15 +108,17 @@ class Designing(StudyAlgorithm):
                 feedback.pushInfo("{}: {} ({})".format(*row))
         feedback.pushInfo(advice.summary["headline"])
         outputs = {"HEADLINE": advice.summary["headline"], "RESULTS": folder and str(folder)}
-        for name, schema in self.LAYERS.items():
-            style = partial(style_design_layer, name=schema.name)
-            outputs[name] = self.fill_sink(given, name, advice.table(schema.name), crs, style)
+        for name, layer in self.LAYERS.items():
+            style = partial(style_design_layer, name=layer)
+            outputs[name] = self.fill_sink(inputs, name, advice.table(layer), crs, style)
         return outputs
 
 
-class Compare(Designing):
+class Compare(DesignAlgorithm):
+    """Assesses each route option, and sets them side by side."""
+
     ID = "compare"
-    LAYERS: ClassVar = {"OPTIONS": OPTIONS}
+    LAYERS: ClassVar = {"OPTIONS": "options"}
 
     def title(self) -> str:
         return tr("Compare route options")
@@ -131,18 +132,22 @@ class Compare(Designing):
     def add_inputs(self) -> None:
         add_field(self, "NAME_FIELD", tr("The field that names the options"), "ROUTE")
 
-    def own_settings(self, given: Given) -> dict[str, Any]:
-        return {"name_field": given.text("NAME_FIELD")}
+    def own_settings(self, inputs: ParameterValues) -> dict[str, Any]:
+        return {"name_field": inputs.text("NAME_FIELD")}
 
     def advise(self, study: Study, listener: Listener) -> Advice:
+        from ....core.design.compare import compare
+
         return compare(study, listener)
 
 
-class Reroute(Designing):
+class Reroute(DesignAlgorithm):
+    """Finds routes of lower risk between the same ends."""
+
     ID = "reroute"
     SETTINGS: ClassVar = {"reroute": Rerouting}
     IN_FRONT = ("from_m", "to_m", "extra_length")
-    LAYERS: ClassVar = {"ROUTES": ROUTES, "SECTIONS": SECTIONS}
+    LAYERS: ClassVar = {"ROUTES": "routes", "SECTIONS": "sections"}
 
     def title(self) -> str:
         return tr("Find lower-risk routes")
@@ -166,14 +171,17 @@ class Reroute(Designing):
         title = tr("Risk of a kilometre of pipe at each place")
         add(self, QgsProcessingParameterRasterDestination("SURFACE", title, optional=True, createByDefault=False))
 
-    def own_settings(self, given: Given) -> dict[str, Any]:
-        no_go = given.entry("NO_GO", clearance_m=given.declared("CLEARANCE_M", _CLEARANCE))
-        costly = given.entry(
-            "COSTLY", factor=given.declared("FACTOR", _FACTOR), factor_field=given.text("FACTOR_FIELD")
+    def own_settings(self, inputs: ParameterValues) -> dict[str, Any]:
+        no_go = inputs.entry("NO_GO", clearance_m=inputs.declared("CLEARANCE_M", _CLEARANCE))
+        costly = inputs.entry(
+            "COSTLY", factor=inputs.declared("FACTOR", _FACTOR), factor_field=inputs.text("FACTOR_FIELD")
         )
-        return {"no_go": no_go and [no_go], "costly": costly and [costly], "via": given.entry("VIA")}
+        return {"no_go": no_go and [no_go], "costly": costly and [costly], "via": inputs.entry("VIA")}
 
     def advise(self, study: Study, listener: Listener) -> Advice:
+        from ....core.design import store
+        from ....core.design.reroute.alternatives import reroute
+
         if self._surface is not None:
             store.check_file(study, self._surface, ".tif")
         advice = reroute(study, listener)
@@ -181,19 +189,25 @@ class Reroute(Designing):
             store.write_surface(advice, self._surface)
         return advice
 
-    def process(self, given: Given, feedback: QgsProcessingFeedback) -> dict[str, Any]:
-        path = self.parameterAsOutputLayer(given.parameters, "SURFACE", given.context) if given.has("SURFACE") else ""
+    def process(self, inputs: ParameterValues, feedback: QgsProcessingFeedback) -> dict[str, Any]:
+        from ...layers.styles.design import style_surface
+
+        path = (
+            self.parameterAsOutputLayer(inputs.parameters, "SURFACE", inputs.context) if inputs.has("SURFACE") else ""
+        )
         self._surface = Path(path) if path else None
-        outputs = super().process(given, feedback)
-        style_when_loaded(given.context, path, style_surface)
+        outputs = super().process(inputs, feedback)
+        style_when_loaded(inputs.context, path, style_surface)
         return {**outputs, "SURFACE": path or None}
 
 
-class Mitigate(Designing):
+class Mitigate(DesignAlgorithm):
+    """Finds the cheapest measures that meet the criteria."""
+
     ID = "mitigate"
     SETTINGS: ClassVar = {"mitigate": Mitigating, "benefit": Valuing}
     IN_FRONT = ("goal", "casualty_value", "disproportion")
-    LAYERS: ClassVar = {"MEASURES": MEASURES, "BENEFITS": BENEFITS, "SECTIONS": SECTIONS}
+    LAYERS: ClassVar = {"MEASURES": "measures", "BENEFITS": "cost_benefit", "SECTIONS": "sections"}
 
     def title(self) -> str:
         return tr("Mitigate, with cost and benefit")
@@ -214,13 +228,16 @@ class Mitigate(Designing):
         self._add_folder("OUTPUT", tr("Folder for the mitigated study and its results"))
         self.addOutput(QgsProcessingOutputBoolean("IS_MET", tr("Whether the limits are met")))
 
-    def own_settings(self, given: Given) -> dict[str, Any]:
-        offered = given.all_declared(_ON_OFFER)
+    def own_settings(self, inputs: ParameterValues) -> dict[str, Any]:
+        offered = inputs.all_declared(_ON_OFFER)
         measures = [{"wall_mm": wall} for wall in offered.get("walls_mm", ())]
         measures += [{"cover_m": cover} for cover in offered.get("covers_m", ())]
         return {"measures": measures + ([{"slab": True}] if offered.get("slabs") else [])}
 
     def advise(self, study: Study, listener: Listener) -> Advice:
+        from ....core.design import store
+        from ....core.design.mitigate.proposal import mitigate
+
         if self._folder is not None:
             store.check_mitigated_folder(study, self._folder, self._study_file)
         advice = mitigate(study, listener)
@@ -229,22 +246,24 @@ class Mitigate(Designing):
         self._is_met = advice.summary["is_met"]
         return advice
 
-    def process(self, given: Given, feedback: QgsProcessingFeedback) -> dict[str, Any]:
+    def process(self, inputs: ParameterValues, feedback: QgsProcessingFeedback) -> dict[str, Any]:
         self._tell = feedback.pushWarning
-        self._folder, file = self._path(given, "OUTPUT"), given.text("STUDY")
+        self._folder, file = self._path(inputs, "OUTPUT"), inputs.text("STUDY")
         self._study_file = Path(file) if file else None
         return {
-            **super().process(given, feedback),
+            **super().process(inputs, feedback),
             "OUTPUT": self._folder and str(self._folder),
             "IS_MET": self._is_met,
         }
 
 
-class Sensitivity(Designing):
+class Sensitivity(DesignAlgorithm):
+    """Finds the verdicts that change when uncertain inputs are varied."""
+
     ID = "sensitivity"
     SETTINGS: ClassVar = {"sensitivity": Bounds}
     IN_FRONT = tuple(parameters_of(Bounds))
-    LAYERS: ClassVar = {"STRETCHES": STRETCHES}
+    LAYERS: ClassVar = {"STRETCHES": "sensitivity"}
 
     def title(self) -> str:
         return tr("Test how firm the verdicts are")
@@ -256,12 +275,17 @@ class Sensitivity(Designing):
         )
 
     def advise(self, study: Study, listener: Listener) -> Advice:
+        from ....core.design.sensitivity import sensitivity
+        from ...documents.design import tables
+
         advice = sensitivity(study, listener)
         self._flips = tables.flips(advice.summary).rows
         return advice
 
-    def process(self, given: Given, feedback: QgsProcessingFeedback) -> dict[str, Any]:
-        outputs = super().process(given, feedback)
+    def process(self, inputs: ParameterValues, feedback: QgsProcessingFeedback) -> dict[str, Any]:
+        from ...documents.design import tables
+
+        outputs = super().process(inputs, feedback)
         for row in self._flips:
             feedback.pushInfo("{}: {}. {}".format(*map(tables.cell_text, row)))
         return outputs

@@ -1,14 +1,16 @@
-"""One part of the screen each, as layers."""
+"""The algorithms that each give one part of the screen as layers."""
 
 from __future__ import annotations
 
 from typing import ClassVar
 
 from ....core.text import tr
-from ..assessed import Assessing
+from ..assessed import AssessmentAlgorithm
 
 
-class Contours(Assessing):
+class Contours(AssessmentAlgorithm):
+    """Gives the risk contours, and the zones between them."""
+
     ID = "contours"
     LAYERS: ClassVar = {"CONTOURS": "risk_contours", "ZONES": "risk_zones"}
 
@@ -23,7 +25,9 @@ class Contours(Assessing):
         )
 
 
-class Developments(Assessing):
+class Developments(AssessmentAlgorithm):
+    """Gives the developments, and the separation checks that merged them."""
+
     ID = "developments"
     LAYERS: ClassVar = {"DEVELOPMENTS_OUT": "developments", "CHECKS": "separation_checks"}
 
@@ -38,7 +42,9 @@ class Developments(Assessing):
         )
 
 
-class Buffers(Assessing):
+class Buffers(AssessmentAlgorithm):
+    """Gives each development's separation buffer."""
+
     ID = "buffers"
     LAYERS: ClassVar = {"BUFFERS": "development_buffers"}
 
@@ -52,7 +58,9 @@ class Buffers(Assessing):
         )
 
 
-class Societal(Assessing):
+class Societal(AssessmentAlgorithm):
+    """Gives the societal risk along the route, and who bears it."""
+
     ID = "societal"
     LAYERS: ClassVar = {"ALONG_ROUTE": "societal_risk", "CONTRIBUTORS": "contributors"}
 

@@ -1,4 +1,4 @@
-"""Solve a gas network, rank its pipes, and screen with its pressures."""
+"""The algorithms that solve a gas network, rank its pipes, and screen with its pressures."""
 
 from __future__ import annotations
 
@@ -16,23 +16,15 @@ from qgis.core import (
     QgsProcessingParameterFolderDestination,
 )
 
-from ....core.geodata.tables import Schema
-from ....core.network import store, tables
-from ....core.network.analysis import Analysis, Question, analyse
-from ....core.network.pressures import with_solved_pressures
 from ....core.progress import Listener
 from ....core.study.model import Study
 from ....core.study.network import Network, PointLayer
 from ....core.study.parameters import Parameter, parameters_of
 from ....core.study.pipe import Pipe
 from ....core.text import tr
-from ...documents import network_tables
 from ...host.compat import LINE_SOURCE, POINT_SOURCE, POLYGON_SOURCE
-from ...layers.snapshots import PendingStudy
-from ...layers.study_data import data_of
-from ...layers.styles.network import style_network_layer
 from ..base import StudyAlgorithm
-from ..declared import Given, add, add_declared, add_field, add_source
+from ..declared import ParameterValues, add, add_declared, add_field, add_source
 from .screen import Screen
 
 _PIPE = parameters_of(Pipe)
@@ -73,14 +65,14 @@ def _add_network_inputs(algorithm: QgsProcessingAlgorithm) -> None:
             add_field(algorithm, f"{layer}_{key.upper()}", title.format(name=tr(parameter.label)), layer, advanced=True)
 
 
-def _with_network(data: dict[str, Any], given: Given, **more: Any) -> dict[str, Any]:
-    fields = {key: given.text(f"PIPES_{key.upper()}_FIELD") for key in _FROM_FIELDS}
-    points = given.entry("POINTS", **{key: given.text(f"POINTS_{key.upper()}") for key in _POINT_FIELDS})
+def _with_network(data: dict[str, Any], inputs: ParameterValues, **more: Any) -> dict[str, Any]:
+    fields = {key: inputs.text(f"PIPES_{key.upper()}_FIELD") for key in _FROM_FIELDS}
+    points = inputs.entry("POINTS", **{key: inputs.text(f"POINTS_{key.upper()}") for key in _POINT_FIELDS})
     changes = {
-        "pipes": given.entry("PIPES", fields=fields),
+        "pipes": inputs.entry("PIPES", fields=fields),
         "points": points and [points],
-        **{key: given.text(f"PIPES_{key.upper()}") for key in _PIPE_FIELDS},
-        **given.all_declared(_SETTINGS),
+        **{key: inputs.text(f"PIPES_{key.upper()}") for key in _PIPE_FIELDS},
+        **inputs.all_declared(_SETTINGS),
         **more,
     }
     return {
@@ -90,14 +82,16 @@ def _with_network(data: dict[str, Any], given: Given, **more: Any) -> dict[str, 
 
 
 class SolveNetwork(StudyAlgorithm):
+    """Solves a gas network's pressures and flows, and finds the demand that is not met."""
+
     ID = "network"
     RANKS: ClassVar = False
-    LAYERS: ClassVar[Mapping[str, Schema]] = {
-        "FLOWS": tables.PIPES,
-        "DEMANDS": tables.DEMANDS,
-        "SUPPLIES": tables.POINTS,
-        "REGIONS_OUT": tables.REGIONS,
-        "LOOSE_ENDS": tables.LOOSE_ENDS,
+    LAYERS: ClassVar[Mapping[str, str]] = {
+        "FLOWS": "network_pipes",
+        "DEMANDS": "network_demands",
+        "SUPPLIES": "network_points",
+        "REGIONS_OUT": "network_regions",
+        "LOOSE_ENDS": "network_loose_ends",
     }
 
     def title(self) -> str:
@@ -124,26 +118,33 @@ class SolveNetwork(StudyAlgorithm):
             add_declared(self, key.upper(), parameter, advanced=self.RANKS)
         study = QgsProcessingParameterFile("STUDY", tr("Study file"), extension="json", optional=True)
         add(self, study, help=tr("It gives everything that is left out here."))
-        for number, (name, schema) in enumerate(self.LAYERS.items()):
-            self.add_sink(name, schema, is_optional=number > 1)
+        for number, (name, layer) in enumerate(self.LAYERS.items()):
+            self.add_sink(name, layer, is_optional=number > 1)
         title = tr("A results folder, to add a page to its report")
         add(self, QgsProcessingParameterFolderDestination("RESULTS", title, optional=True, createByDefault=False))
         self.addOutput(QgsProcessingOutputString("HEADLINE", tr("What was found")))
         self.addOutput(QgsProcessingOutputNumber("UNSERVED", tr("Demand that is not met, in the unit of flow")))
 
-    def prepare_from(self, given: Given) -> None:
-        data = data_of(Path(given.text("STUDY") or "")) if given.has("STUDY") else {}
-        values = {**data.get("network", {}).get("pipe", {}), **given.all_declared(_FLOWING)}
-        data = _with_network(data, given, pipe=values, regions=given.entry("REGIONS"))
-        if self.RANKS and given.has("BUILDINGS"):
-            data["population"] = [given.entry("BUILDINGS", people_field=given.text("BUILDINGS_PEOPLE"))]
-        self._pending = PendingStudy(data, lambda found, _: found, given.context.transformContext())
+    def prepare_from(self, inputs: ParameterValues) -> None:
+        from ...layers.study_data import data_of
 
-    def process(self, given: Given, feedback: QgsProcessingFeedback) -> dict[str, Any]:
-        typed = ((given.text(key.upper()) or "").split(";") for key in _CHANGES)
+        data = data_of(Path(inputs.text("STUDY") or "")) if inputs.has("STUDY") else {}
+        values = {**data.get("network", {}).get("pipe", {}), **inputs.all_declared(_FLOWING)}
+        data = _with_network(data, inputs, pipe=values, regions=inputs.entry("REGIONS"))
+        if self.RANKS and inputs.has("BUILDINGS"):
+            data["population"] = [inputs.entry("BUILDINGS", people_field=inputs.text("BUILDINGS_PEOPLE"))]
+        self.hold_study(data, inputs)
+
+    def process(self, inputs: ParameterValues, feedback: QgsProcessingFeedback) -> dict[str, Any]:
+        from ....core.network import store
+        from ....core.network.analysis import Analysis, Question, analyse
+        from ...documents import network_tables
+        from ...layers.styles.network import style_network_layer
+
+        typed = ((inputs.text(key.upper()) or "").split(";") for key in _CHANGES)
         cut, switch_on, switch_fuel = ([name.strip() for name in names if name.strip()] for names in typed)
         folder = (
-            self.parameterAsFileOutput(given.parameters, "RESULTS", given.context) if given.has("RESULTS") else None
+            self.parameterAsFileOutput(inputs.parameters, "RESULTS", inputs.context) if inputs.has("RESULTS") else None
         )
 
         def work(study: Study, listener: Listener) -> Analysis:
@@ -163,16 +164,18 @@ class SolveNetwork(StudyAlgorithm):
         for row in remedies.rows:
             feedback.pushInfo("; ".join(f"{title}: {cell}" for title, cell in zip(remedies.header, row)))
         outputs = {"HEADLINE": summary["headline"], "UNSERVED": summary["unserved"], "RESULTS": folder}
-        for name, schema in self.LAYERS.items():
-            style = partial(style_network_layer, name=schema.name)
-            outputs[name] = self.fill_sink(given, name, analysis.tables[schema.name], analysis.crs, style)
+        for name, layer in self.LAYERS.items():
+            style = partial(style_network_layer, name=layer)
+            outputs[name] = self.fill_sink(inputs, name, analysis.tables[layer], analysis.crs, style)
         return outputs
 
 
 class RankPipes(SolveNetwork):
+    """Ranks a network's pipes by the demand that the loss of each would leave unserved."""
+
     ID = "rankpipes"
     RANKS: ClassVar = True
-    LAYERS: ClassVar = {"RANKING": tables.RANKING}
+    LAYERS: ClassVar = {"RANKING": "network_ranking"}
 
     def title(self) -> str:
         return tr("Rank a gas network's pipes")
@@ -185,6 +188,8 @@ class RankPipes(SolveNetwork):
 
 
 class ScreenSolved(Screen):
+    """Screens a route at the pressures and flows that its network's solution gives."""
+
     ID = "screensolved"
 
     def title(self) -> str:
@@ -201,10 +206,12 @@ class ScreenSolved(Screen):
         _add_network_inputs(self)
         super().declare()
 
-    def changed(self, data: dict[str, Any], given: Given) -> dict[str, Any]:
-        return _with_network(data, given)
+    def with_own_inputs(self, data: dict[str, Any], inputs: ParameterValues) -> dict[str, Any]:
+        return _with_network(data, inputs)
 
     def on_study(self, work: Callable[[Study, Listener], Any], feedback: QgsProcessingFeedback) -> Any:
+        from ....core.network.pressures import with_solved_pressures
+
         notes: list[str] = []
 
         def solve_and_work(study: Study, listener: Listener) -> Any:
