@@ -5,7 +5,8 @@
     assessment = assess(load_study("study.json"))
     write_results(assessment, "results")
 
-Of an `Assessment`, the public parts are `verdict`, `findings` and `summary`. A `Study` is only to be passed on.
+Of an `Assessment`, the public parts are `verdict`, `findings`, `summary` and `layer(name)`. A `Study` is only to be
+passed on. With geopandas, `parse_study` takes a GeoDataFrame as any layer's `source`, and `layer` gives one.
 """
 
 from .core.assess import assess

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -26,6 +27,8 @@ from .shapes import LINES, POINTS, POLYGONS, flat_shapes, parts_of, polygonal, r
 from .vector_files import check_count, read_file
 
 __all__ = ["LINES", "POINTS", "POLYGONS", "Features", "parts_of", "polygonal", "read_features", "text_of"]
+
+_log = logging.getLogger(__name__)
 
 SOLID_HEIGHT = "3D height"  # The column that is added for shapes that are solids.
 _TAG = re.compile(r'"((?:[^"\\]|\\.)*)"=>"((?:[^"\\]|\\.)*)"')
@@ -215,6 +218,7 @@ def read_features(
     if is_beside.any():
         reading.notes.append(f"{problem[:-1]} ({some(features.ids[is_beside])}).")
     reading.features = int(usable.sum())
+    _log.info("Read %s: %d of %d features, in %s", layer.title, reading.features, len(features), features.crs.name)
     return replace(features, unplaced=int((~usable).sum())).only(usable)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import logging
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -21,6 +22,8 @@ from .features import polygonal
 from .rasters import Grid, OpenRaster, open_raster
 from .reader import record_shift
 from .route import Route
+
+_log = logging.getLogger(__name__)
 
 # A raster up to this size is read whole; a larger one, only around the route.
 WHOLE_CELLS = 500_000
@@ -121,6 +124,7 @@ def read_counts(layer: PopulationLayer, route: Route, reach_m: float, margin_m: 
     if layer.unit in _M2 and len(boxes):
         cell_areas_m2 = _ground_areas_m2(placing.on_map(boxes, CRS.from_epsg(4326))) / shapely.area(boxes)
         people = people * cell_areas_m2 / _M2[layer.unit]
+    _log.info("Read %s: %.0f people in %d cells, in %s", layer.title, people.sum(), len(boxes), placing.own_crs.name)
     if people.sum() > _MOST_PEOPLE:
         raise InputError(
             tr("{layer} holds more people than the Earth does. Check its unit and its no-data value.").format(

@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from ..errors import InputError
+from ..geodata.frames import table_as_frame
 from ..geodata.tables import Schema, Table
 from ..study.model import Study
 from ..study.parameters import parameters_of
@@ -15,6 +17,9 @@ from ..text import per_year, some, tr
 from .findings import FAIL, PASS, REVIEW, VERDICTS, Checked, Finding, worst
 from .results import Results
 from .rules import RULES, missing_data
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
 
 _FROM, _TO = (float, "Chainage of the start"), (float, "Of the end")
 _PIPE = (int, "Its place among the summary's pipes, from 1")
@@ -90,6 +95,13 @@ class Assessment:
     @property
     def verdict(self) -> str:
         return self.summary["verdict"]
+
+    def layer(self, name: str) -> GeoDataFrame:
+        """A result layer, such as `findings`, as a new GeoDataFrame in the results' CRS. It needs geopandas."""
+        if name not in self.tables:
+            message = tr("These results have no layer '{name}'. Choose from: {names}.")
+            raise InputError(message.format(name=name, names=", ".join(self.tables)))
+        return table_as_frame(self.tables[name], self.results.route.crs.to_wkt())
 
 
 def conclude(results: Results, checks: Sequence[Checked]) -> Assessment:

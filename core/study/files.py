@@ -9,6 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from ..text import tr
+from .frames import extract_frames
+from .layers import Snapshot, with_snapshots
 from .methods import Method
 from .model import DEFAULT_METHOD, STUDY_FORMAT, Study
 from .parameters import Place, parameters_of, read_record
@@ -22,8 +24,14 @@ def load_study(path: str | os.PathLike[str]) -> Study:
 
 
 def parse_study(data: Mapping[str, Any], folder: str | os.PathLike[str] = ".") -> Study:
-    """Check what a study file would hold, with paths relative to `folder`. Raises InputError."""
-    return _parse(data, Place("", Path(folder)))
+    """Check what a study file would hold, with paths relative to `folder`. Raises InputError.
+
+    Any layer's `source` may be a GeoDataFrame. Its features are copied, so later changes to it do not reach the study.
+    """
+    place = Place("", Path(folder))
+    snapshots: dict[str, Snapshot] = {}
+    study = _parse(extract_frames(data, place, snapshots), place)
+    return with_snapshots(study, snapshots) if snapshots else study
 
 
 def _parse(data: Any, place: Place) -> Study:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import codecs
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, is_dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from ..text import tr
-from .parameters import Parameter, Place, declare, read_given, shown
+from .parameters import Parameter, Place, declare, parameters_of, read_given, shown
 from .pipe_fields import PipeField, read_pipe_fields
 from .pipe_table import PIPE_ROW, read_chainage, read_pipe_table
 
@@ -59,6 +59,18 @@ class Layer:
         if self.snapshot is not None:
             return self.snapshot.name
         return f"{self.source.name} ({self.layer})" if self.layer else self.source.name
+
+
+def with_snapshots(value: Any, snapshots: Mapping[str, Snapshot]) -> Any:
+    """A study, or a part of one, in which each layer whose file name is a key of `snapshots` holds that snapshot."""
+    if isinstance(value, Layer) and value.source.name in snapshots:
+        return replace(value, snapshot=snapshots[value.source.name])
+    if isinstance(value, tuple):
+        return tuple(with_snapshots(item, snapshots) for item in value)
+    if is_dataclass(value) and not isinstance(value, type):
+        changes = {name: with_snapshots(getattr(value, name), snapshots) for name in parameters_of(value)}
+        return replace(value, **changes) if changes else value
+    return value
 
 
 def _ignored_fields() -> Any:
