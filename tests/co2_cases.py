@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from routerisk.core.constants import ATMOSPHERE_PA
 from routerisk.core.hazards.choice import hazard_of
 from routerisk.core.hazards.co2.footprints import effects_of
 from routerisk.core.hazards.co2.model import blowdown_of, sources_of
@@ -9,7 +10,7 @@ from routerisk.core.hazards.co2.settings import breach_of, crater_of, people_of,
 from routerisk.core.hazards.conditions import Conditions
 from routerisk.core.physics.co2.cloud import clouds_of
 from routerisk.core.physics.co2.outflow import Discharge
-from routerisk.core.physics.co2.properties import AMBIENT_PA, CRITICAL_K, CRITICAL_PA, saturation_pressure_pa, state_at
+from routerisk.core.physics.co2.properties import CRITICAL_K, CRITICAL_PA, saturation_pressure_pa, state_at
 from routerisk.core.physics.co2.sources import Crater, crater_stream, jet_streams
 from routerisk.core.risk.kernels import climate_of, mesh_person, risk_kernel
 from routerisk.core.risk.transect import transect_of
@@ -49,7 +50,7 @@ def transect(hazard, conditions, rose=None):
 
 def steady(rate_kg_s, speed_m_s, duration_s=1e6, gas_k=AIR_K):
     """Pure gas at a constant rate."""
-    enthalpy = state_at(AMBIENT_PA, gas_k).enthalpy_j_kg
+    enthalpy = state_at(ATMOSPHERE_PA, gas_k).enthalpy_j_kg
     return Discharge(np.array([0.0, duration_s]), *(np.array([float(x)]) for x in (rate_kg_s, speed_m_s, enthalpy)))
 
 
@@ -92,10 +93,10 @@ def random_studies(seed, count):
         nudge = random.choice([0, -1, 1]) * 10 ** random.uniform(-4, 0)
         if number % 4 == 1:
             celsius = random.uniform(0, 30.9)
-            barg = (saturation_pressure_pa(celsius + 273.15) - AMBIENT_PA) / 1e5 + nudge
+            barg = (saturation_pressure_pa(celsius + 273.15) - ATMOSPHERE_PA) / 1e5 + nudge
         if number % 4 == 3:
             celsius = CRITICAL_K - 273.15 + random.choice([0, -1, 1]) * 10 ** random.uniform(-4, 0)
-            barg = (CRITICAL_PA - AMBIENT_PA) / 1e5 + nudge
+            barg = (CRITICAL_PA - ATMOSPHERE_PA) / 1e5 + nudge
         diameter = random.uniform(100, 1219)
         pipe = {
             "diameter_mm": diameter,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from ..constants import ZERO_CELSIUS_K
 from ..errors import InputError
 from ..study.methods import Assumptions
 from ..study.model import Study
@@ -22,7 +23,7 @@ class Conditions:
 
     @property
     def air_temperature_k(self) -> float:
-        return self.study.air_temperature_c + 273.15
+        return self.study.air_temperature_c + ZERO_CELSIUS_K
 
     def releases(self, key: str) -> tuple[Release, ...]:
         """The study's releases, or else those of the assumption `key`."""

@@ -12,6 +12,7 @@ import numpy as np
 import shapely
 
 from ..arrays import Flags, Floats
+from ..constants import S_PER_DAY
 from ..geodata.doubts import Cause
 from ..geodata.features import LINES, Features, parts_of, text_of
 from ..geodata.runs import join_runs, run_coordinates
@@ -72,7 +73,9 @@ class Road:
 def queue_of(traffic: Traffic, time: str, share_of_year: float, assumptions: Assumptions) -> Queue:
     """The queue by `day` or `night`. A one-way carriageway's single queue counts as half of one on each side."""
     by_day = assumptions.roads.share_by_day
-    per_s = traffic.vehicles_per_day * (by_day if time == "day" else 1 - by_day) / (86400 * max(share_of_year, 1e-6))
+    per_s = (
+        traffic.vehicles_per_day * (by_day if time == "day" else 1 - by_day) / (S_PER_DAY * max(share_of_year, 1e-6))
+    )
     spacing_m = assumptions.roads.queue_spacing_m / traffic.lanes
     people = assumptions.roads.people_per_vehicle * traffic.directions / 2
     moving_per_m = per_s / (traffic.speed_km_h / 3.6)

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from ..arrays import Floats
-from .gas_properties import ATMOSPHERE_PA
+from ..constants import ATMOSPHERE_PA, PA_PER_BAR
 
 # Tang and Baker's curves (Process Safety Progress 18, 1999), read from HyRAM+ 6.1: overpressure over p0, by flame Mach.
 _SCALED_DISTANCES = (0.2, 0.5, 1.0, 2.0, 5.0)
@@ -42,7 +42,7 @@ def baker_strehlow_tang_bar(distance_m: Floats, energy_j: float, flame_mach: flo
     curve = [np.interp(math.log(flame_mach), np.log(list(_CURVES)), column) for column in logs.T]
     scaled = np.maximum(distance_m / (2 * energy_j / ATMOSPHERE_PA) ** (1 / 3), _SCALED_DISTANCES[0])
     ratio = np.exp(np.interp(np.log(scaled), np.log(_SCALED_DISTANCES), curve))
-    return ATMOSPHERE_PA / 1e5 * ratio * np.minimum(_SCALED_DISTANCES[-1] / scaled, 1.0)
+    return ATMOSPHERE_PA / PA_PER_BAR * ratio * np.minimum(_SCALED_DISTANCES[-1] / scaled, 1.0)
 
 
 def tnt_bar(distance_m: Floats, tnt_kg: float) -> Floats:

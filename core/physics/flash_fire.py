@@ -18,7 +18,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
-from .gas_properties import AIR_KG_MOL, GRAVITY_M_S2, Gas, air_density_kg_m3
+from ..constants import AIR_KG_MOL, GRAVITY_M_S2, air_density_kg_m3
+from .gas_properties import Gas
 
 # The Gaussian that gives a free jet's measured concentration: 5 d / x on the axis, and 1/e of that at 0.127 x.
 _PEAK_OVER_MEAN = 1.6

@@ -18,7 +18,8 @@ import numpy as np
 from scipy.linalg.lapack import dgtsv
 
 from ..arrays import Floats
-from .gas_properties import ATMOSPHERE_PA, Gas
+from ..constants import ATMOSPHERE_PA
+from .gas_properties import Gas
 
 _CELL_GROWTH = 0.14
 _STEP_GROWTH = 0.04

@@ -10,24 +10,12 @@ import numpy as np
 from scipy.interpolate import RegularGridInterpolator
 
 from ..arrays import Floats
+from ..constants import AIR_KG_MOL, ATMOSPHERE_PA, GAS_CONSTANT, PA_PER_BAR, ZERO_CELSIUS_K
 from ..resources import RESOURCES
-from .point_fire import GAS_CONSTANT
 
-ATMOSPHERE_PA = 101325.0
-GRAVITY_M_S2 = 9.80665
-AIR_KG_MOL = 0.028965
 METHANE_HEAT_J_KG = 50.0e6
 _METHANE_KG_MOL, _HYDROGEN_KG_MOL = 0.016043, 0.002016
 _HYDROGEN_HEAT_J_KG = 120.0e6
-
-
-def air_density_kg_m3(temperature_k: float) -> float:
-    """Dry air at one atmosphere, as an ideal gas.
-
-    >>> round(air_density_kg_m3(288.15), 3)
-    1.225
-    """
-    return ATMOSPHERE_PA * AIR_KG_MOL / (GAS_CONSTANT * temperature_k)
 
 
 @dataclass(frozen=True)
@@ -106,7 +94,9 @@ class Gas:
 
     def _columns(self, pressure_pa: Floats, temperature_k: float) -> Floats:
         """Raises ValueError outside the table."""
-        state = np.broadcast_arrays(self.hydrogen_fraction, round(temperature_k - 273.15, 9), pressure_pa / 1e5)
+        state = np.broadcast_arrays(
+            self.hydrogen_fraction, round(temperature_k - ZERO_CELSIUS_K, 9), pressure_pa / PA_PER_BAR
+        )
         return _table()(np.stack(state, axis=-1)).T
 
 

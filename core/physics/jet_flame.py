@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
-from .gas_properties import GRAVITY_M_S2, Gas, air_density_kg_m3
+from ..constants import GRAVITY_M_S2, air_density_kg_m3
+from .gas_properties import Gas
 
 WIDTH_OVER_LENGTH = 0.17  # Schefer et al., Int. J. Hydrogen Energy 31, 2006, as HyRAM+ gives it.
 _LOWEST_LEAN_DEG = 10.0

@@ -8,8 +8,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from ..arrays import Floats
-
-GAS_CONSTANT = 8.314462618  # J/(mol K)
+from ..constants import GAS_CONSTANT
 
 
 def ideal_choked_flow_kg_s(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 
+from ..constants import MM_PER_INCH
 from ..text import tr
 from .quantities import parse_quantity
 
@@ -39,7 +40,7 @@ def nominal_size_mm(text: str) -> float | None:
     inches = _INCHES_BY_SIZE[match[1] or match[4]].get(size)
     if inches is None:
         raise ValueError(tr("is not a standard size; give the outside diameter"))
-    return round(inches * 25.4, 4)
+    return round(inches * MM_PER_INCH, 4)
 
 
 def grade_yield_mpa(text: str) -> float | None:

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ..constants import ATMOSPHERE_BAR, PA_PER_BAR, ZERO_CELSIUS_K
 from ..text import tr
 from .line_pipe import grade_yield_mpa, nominal_size_mm
 from .parameters import declare
-from .quantities import ATMOSPHERE_BAR
 
 PERIODS = ("any", "day", "night")
 # 36 in with a 12.7 mm wall, taken as 36 mm, would pass any screen. Small line pipe is over six walls across.
@@ -82,11 +82,11 @@ class Pipe:
     @property
     def pressure_pa(self) -> float:
         """Absolute."""
-        return (self.pressure_barg + ATMOSPHERE_BAR) * 1e5
+        return (self.pressure_barg + ATMOSPHERE_BAR) * PA_PER_BAR
 
     @property
     def temperature_k(self) -> float:
-        return self.temperature_c + 273.15
+        return self.temperature_c + ZERO_CELSIUS_K
 
     @property
     def design_factor(self) -> float:

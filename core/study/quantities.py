@@ -8,10 +8,9 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+from ..constants import ATMOSPHERE_BAR, BAR_PER_PSI, M_PER_FOOT, PA_PER_BAR, S_PER_HOUR, ZERO_CELSIUS_K
 from ..text import tr
 
-ATMOSPHERE_BAR = 1.01325
-_PSI_BAR = 0.0689475729
 EITHER_MARK = "?"  # Stands for the decimal mark of a file that could use either.
 
 # For each unit that we work in: what may follow a number, as (factor, offset).
@@ -19,7 +18,7 @@ _LENGTHS_M = {
     **{"mm": 1e-3, "cm": 1e-2, "km": 1e3},
     **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1.0),
     **dict.fromkeys(("in", "inch", "inches", '"', "”", "′′"), 0.0254),
-    **dict.fromkeys(("ft", "feet", "'", "′"), 0.3048),
+    **dict.fromkeys(("ft", "feet", "'", "′"), M_PER_FOOT),
     **dict.fromkeys(("mi", "mile", "miles"), 1609.344),
 }
 _UNITS: dict[str, dict[str, tuple[float, float]]] = {
@@ -32,16 +31,16 @@ _UNITS: dict[str, dict[str, tuple[float, float]]] = {
         "mpag": (10, 0),
         "kpa": (0.01, 0),
         "kpag": (0.01, 0),
-        "pa": (1e-5, 0),
-        "psi": (_PSI_BAR, 0),
-        "psig": (_PSI_BAR, 0),
-        "psia": (_PSI_BAR, -ATMOSPHERE_BAR),
+        "pa": (1 / PA_PER_BAR, 0),
+        "psi": (BAR_PER_PSI, 0),
+        "psig": (BAR_PER_PSI, 0),
+        "psia": (BAR_PER_PSI, -ATMOSPHERE_BAR),
     },
-    "°C": {"c": (1, 0), "k": (1, -273.15), "°f": (5 / 9, -160 / 9), "f": (5 / 9, -160 / 9)},
-    "s": {"min": (60, 0), "h": (3600, 0)},
+    "°C": {"c": (1, 0), "k": (1, -ZERO_CELSIUS_K), "°f": (5 / 9, -160 / 9), "f": (5 / 9, -160 / 9)},
+    "s": {"min": (60, 0), "h": (S_PER_HOUR, 0)},
     "km/h": {"kph": (1, 0), "mph": (1.609344, 0)},
     "°": {"deg": (1, 0), "degrees": (1, 0)},
-    "MPa": {"n/mm2": (1, 0), "psi": (_PSI_BAR / 10, 0), "ksi": (_PSI_BAR * 100, 0)},
+    "MPa": {"n/mm2": (1, 0), "psi": (BAR_PER_PSI / 10, 0), "ksi": (BAR_PER_PSI * 100, 0)},
     "": dict.fromkeys(("%", "pct", "percent"), (0.01, 0)),
 }
 # For each unit that we work in: those that are offered in its place, and the one that US practice uses.

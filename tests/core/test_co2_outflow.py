@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from routerisk.core.constants import ATMOSPHERE_PA
 from routerisk.core.physics.co2.expansion import nozzle_of
 from routerisk.core.physics.co2.outflow import Line, blowdown
-from routerisk.core.physics.co2.properties import AMBIENT_PA, Isentrope, isentrope_from, state_at
+from routerisk.core.physics.co2.properties import Isentrope, isentrope_from, state_at
 
 LINE = Line(bore_m=0.5, valve_spacing_m=4000, isolation_s=0, supply_kg_s=0, beyond_valves_m=0, roughness_m=5e-5)
 RUPTURE_M2 = 2 * math.pi / 4 * 0.5**2
@@ -31,7 +32,7 @@ def test_flux_is_the_highest_on_coolprops_isentrope(bar, kelvin):
 def test_a_small_hole_empties_an_ideal_gas_as_a_vessel():
     """Choked and adiabatic: the share left is (1 + (k - 1) t / (2 tau))^(-2 / (k - 1))."""
     ratio, pressure, density, hole_m2 = 1.3, 50e5, 90.0, 0.002
-    pressures = np.geomspace(AMBIENT_PA, pressure, 800)
+    pressures = np.geomspace(ATMOSPHERE_PA, pressure, 800)
     densities = density * (pressures / pressure) ** (1 / ratio)
     gas = Isentrope(pressures, densities, ratio / (ratio - 1) * pressures / densities)
     flow = hole_m2 * math.sqrt(ratio * pressure * density * (2 / (ratio + 1)) ** ((ratio + 1) / (ratio - 1)))

@@ -3,15 +3,10 @@
 import numpy as np
 import pytest
 
+from routerisk.core.constants import ATMOSPHERE_PA
 from routerisk.core.errors import InputError
 from routerisk.core.physics.co2.mixture import mix
-from routerisk.core.physics.co2.properties import (
-    AMBIENT_PA,
-    dry_ice_share,
-    isentrope_from,
-    saturation_pressure_pa,
-    state_at,
-)
+from routerisk.core.physics.co2.properties import dry_ice_share, isentrope_from, saturation_pressure_pa, state_at
 
 
 @pytest.fixture
@@ -42,7 +37,7 @@ def test_density_jumps_sixfold_across_saturation():
 
 
 def test_sublimation_and_triple_points():
-    assert saturation_pressure_pa(194.7) == pytest.approx(AMBIENT_PA, rel=0.005)
+    assert saturation_pressure_pa(194.7) == pytest.approx(ATMOSPHERE_PA, rel=0.005)
     assert saturation_pressure_pa(216.59) == pytest.approx(5.18e5, rel=0.005)
 
 
@@ -57,7 +52,7 @@ def test_isentrope_matches_coolprop_above_the_triple_point(props, bar, kelvin):
 
 def test_dry_ice_follows_from_the_heat_of_sublimation(props):
     # Vapour at 194.7 K is 25.3 K colder than CoolProp's at 220 K, at 0.77 kJ/kg/K. Sublimation takes 573 kJ/kg.
-    vapour = props("H", "P", AMBIENT_PA, "T", 220) - 25.3 * 770
+    vapour = props("H", "P", ATMOSPHERE_PA, "T", 220) - 25.3 * 770
     liquid = props("H", "P", 150e5, "T", 283.15)
     assert dry_ice_share(liquid) == pytest.approx((vapour - liquid) / 573e3, abs=0.005)
     assert dry_ice_share(props("H", "P", 20e5, "T", 283.15)) == 0
@@ -71,7 +66,7 @@ def test_mixing_with_air_sublimes_the_ice_and_then_warms():
     # Air lowers the vapour's pressure, so the ice cools under its sublimation point at 1 atm.
     assert 180 < mixture.temperature_k[1] < 194
     molar_kg = 1 / (0.1 / 0.04401 + 0.9 / 0.028965)
-    assert mixture.density_kg_m3[2] == pytest.approx(AMBIENT_PA * molar_kg / (8.3145 * 254.6), rel=1e-3)
+    assert mixture.density_kg_m3[2] == pytest.approx(ATMOSPHERE_PA * molar_kg / (8.3145 * 254.6), rel=1e-3)
 
 
 @pytest.mark.parametrize(("pascal", "kelvin"), [(400e5, 283), (0.5e5, 283), (100e5, 200), (10e5, 500)])

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize_scalar
 
-from routerisk.core.physics.gas_properties import ATMOSPHERE_PA, Gas
+from routerisk.core.constants import ATMOSPHERE_PA
+from routerisk.core.physics.gas_properties import Gas
 from routerisk.core.study.parameters import parameters_of
 from routerisk.core.study.pipe import Pipe
 

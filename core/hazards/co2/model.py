@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...constants import ATMOSPHERE_BAR, PA_PER_BAR
 from ...physics.co2.atmosphere import Wind
 from ...physics.co2.cloud import Surroundings, clouds_of
 from ...physics.co2.outflow import Blowdown, Discharge, blowdown
@@ -21,7 +22,6 @@ from ...physics.co2.properties import (
 from ...physics.co2.sources import Crater, Stream, crater_stream, jet_streams
 from ...study.methods import Assumptions
 from ...study.pipe import Pipe, Release, Weather
-from ...study.quantities import ATMOSPHERE_BAR
 from ...text import rounded, tr
 from ...threads import in_threads
 from ..conditions import Conditions
@@ -118,7 +118,7 @@ def _pipe_facts(pipe: Pipe) -> list[tuple[str, str]]:
     state = state_at(pipe.pressure_pa, pipe.temperature_k)
     facts = [(tr("Phase"), describe_phase(pipe)), (tr("Density"), f"{rounded(state.density_kg_m3)} kg/m³")]
     if pipe.temperature_k < CRITICAL_K:
-        boiling_barg = saturation_pressure_pa(pipe.temperature_k) / 1e5 - ATMOSPHERE_BAR
+        boiling_barg = saturation_pressure_pa(pipe.temperature_k) / PA_PER_BAR - ATMOSPHERE_BAR
         facts.append((tr("Saturation pressure"), f"{boiling_barg:.1f} barg"))
     between_valves_t = state.density_kg_m3 * np.pi / 4 * pipe.bore_m**2 * pipe.valve_spacing_km
     return [
@@ -168,15 +168,15 @@ def _model_notes(pipe: Pipe, releases: Sequence[Release], assumptions: Assumptio
         )
     if pipe.cover_m == 0 and any((release.source or assumptions.co2.source) == "crater" for release in releases):
         notes.append(tr("A pipe with no cover may dig no crater. Try the source 'jet' as well."))
-    margin_pa = assumptions.co2.near_saturation_bar * 1e5
+    margin_pa = assumptions.co2.near_saturation_bar * PA_PER_BAR
     boiling_pa = saturation_pressure_pa(pipe.temperature_k)
     if pipe.temperature_k < CRITICAL_K + _NEAR_CRITICAL_K and abs(pipe.pressure_pa - boiling_pa) <= margin_pa:
-        under, over = (state_at(boiling_pa + side * 1e5, pipe.temperature_k).density_kg_m3 for side in (-1, 1))
+        under, over = (state_at(boiling_pa + side * PA_PER_BAR, pipe.temperature_k).density_kg_m3 for side in (-1, 1))
         notes.append(
             tr(
                 "The CO2 is near saturation or its critical point: within a bar of {pressure:.1f} barg, its density "
                 "goes from {under} to {over} kg/m³. Check the pressure and temperature, and try the denser side."
-            ).format(pressure=boiling_pa / 1e5 - ATMOSPHERE_BAR, under=rounded(under), over=rounded(over))
+            ).format(pressure=boiling_pa / PA_PER_BAR - ATMOSPHERE_BAR, under=rounded(under), over=rounded(over))
         )
     return notes
 

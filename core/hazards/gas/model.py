@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ...constants import BAR_PER_PSI, M_PER_FOOT, MM_PER_INCH
 from ...physics.gas_outflow import GasLine
 from ...study.methods import Assumptions
 from ...study.pipe import Pipe, Release, Weather
@@ -22,7 +23,6 @@ VALID_DIAMETERS_MM = (100, 1422)
 VALID_PRESSURES_BARG = (7, 150)
 _VALID_AIR_C = (-20, 40)
 _STRONGEST_WIND_M_S = 15
-_M_PER_FOOT, _MM_PER_INCH, _PSI_PER_BAR = 0.3048, 25.4, 14.5037738
 
 
 def gas_hazard(pipe: Pipe, conditions: Conditions) -> Hazard:
@@ -75,8 +75,8 @@ def gas_hazard(pipe: Pipe, conditions: Conditions) -> Hazard:
 def impact_radius(pipe: Pipe, assumptions: Assumptions) -> Reach:
     """r = c d sqrt(p) in feet, with d in inches and p in psig. A blend takes natural gas's c, which is the larger."""
     factor = assumptions["gas.hydrogen_impact_factor" if gas_of(pipe).hydrogen_fraction == 1 else "gas.impact_factor"]
-    feet = factor * pipe.diameter_mm / _MM_PER_INCH * math.sqrt(pipe.pressure_barg * _PSI_PER_BAR)
-    return Reach(Effect.IMPACT_RADIUS, None, feet * _M_PER_FOOT, zone=tr("Impact radius"))
+    feet = factor * pipe.diameter_mm / MM_PER_INCH * math.sqrt(pipe.pressure_barg / BAR_PER_PSI)
+    return Reach(Effect.IMPACT_RADIUS, None, feet * M_PER_FOOT, zone=tr("Impact radius"))
 
 
 def _opening(line: GasLine, release: Release, rules: FireRules, assumptions: Assumptions) -> Opening:

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from ...arrays import Floats
-from .mixture import air_density_kg_m3
+from ...constants import air_density_kg_m3
 
 KARMAN = 0.4
 _REFERENCE_M = 10.0

@@ -26,9 +26,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Flags, Floats
+from ...constants import AIR_J_KG_K, GRAVITY_M_S2
 from .atmosphere import Atmosphere
 from .marching import Mixing, march
-from .mixture import AIR_J_KG_K, GRAVITY_M_S2, mix, volume_fraction
+from .mixture import mix, volume_fraction
 from .sources import Stream
 
 _TOTAL, _MOMENTUM, _COLD, _RADIUS, _DISTANCE, _AGE = range(6)

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from ...arrays import Floats
+from ...constants import S_PER_HOUR
 from .cloud import Cloud
 
 _PPM = 1e6
@@ -78,7 +79,7 @@ def sheltered_load(cloud: Cloud, toxicity: Toxicity, air_changes_per_h: float) -
     The room smooths the fluctuations away. Once the cloud has gone, the rest of the load is C^n / (n k).
     """
     reached = cloud.peak_fraction > 0
-    rate_per_s, peak = air_changes_per_h / 3600, cloud.peak_fraction[reached]
+    rate_per_s, peak = air_changes_per_h / S_PER_HOUR, cloud.peak_fraction[reached]
     lengths = np.diff(cloud.times_s[reached]).T.copy()
     # Concentrations are shares of each point's peak, so that their powers fit in single precision.
     outsides = (cloud.fraction[reached] / peak[:, None]).T.copy()

@@ -7,13 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Floats
-from .properties import AMBIENT_PA
+from ...constants import AIR_J_KG_K, AIR_KG_MOL, ATMOSPHERE_PA, GAS_CONSTANT
 
-GRAVITY_M_S2 = 9.80665
-AIR_J_KG_K = 1005.0
 _CO2_J_KG_K = 800.0  # The mean from 195 to 285 K.
-_AIR_KG_MOL, _CO2_KG_MOL = 0.028965, 0.04401
-_GAS_CONSTANT = 8.314462
+_CO2_KG_MOL = 0.04401
 _SUBLIMATION_K, _SUBLIMATION_J_KG = 194.69, 573e3
 _FROST_ROUNDS = 4
 
@@ -24,21 +21,13 @@ class Mixture:
     density_kg_m3: Floats
 
 
-def air_density_kg_m3(temperature_k: float) -> float:
-    """
-    >>> round(air_density_kg_m3(288.15), 3)
-    1.225
-    """
-    return AMBIENT_PA * _AIR_KG_MOL / (_GAS_CONSTANT * temperature_k)
-
-
 def volume_fraction(mass_fraction: Floats) -> Floats:
     """Dry ice counts as the gas that it becomes when it is breathed.
 
     >>> volume_fraction(np.array([0.0, 0.5, 1.0])).round(3).tolist()
     [0.0, 0.397, 1.0]
     """
-    return mass_fraction / (mass_fraction + (1 - mass_fraction) * _CO2_KG_MOL / _AIR_KG_MOL)
+    return mass_fraction / (mass_fraction + (1 - mass_fraction) * _CO2_KG_MOL / AIR_KG_MOL)
 
 
 def mix(mass_fraction: Floats, cold_j_kg: Floats, air_k: float) -> Mixture:
@@ -55,12 +44,12 @@ def mix(mass_fraction: Floats, cold_j_kg: Floats, air_k: float) -> Mixture:
     """
     heat_capacity = AIR_J_KG_K + mass_fraction * (_CO2_J_KG_K - AIR_J_KG_K)
     temperature = all_gas_k = air_k - cold_j_kg / heat_capacity
-    air_mol, vapour_mol = (1 - mass_fraction) / _AIR_KG_MOL, mass_fraction / _CO2_KG_MOL
+    air_mol, vapour_mol = (1 - mass_fraction) / AIR_KG_MOL, mass_fraction / _CO2_KG_MOL
     if all_gas_k.min() < _SUBLIMATION_K:
         for _ in range(_FROST_ROUNDS):
             saturation = np.log(vapour_mol / (vapour_mol + air_mol))
-            frost_k = 1 / (1 / _SUBLIMATION_K - _GAS_CONSTANT * saturation / (_CO2_KG_MOL * _SUBLIMATION_J_KG))
+            frost_k = 1 / (1 / _SUBLIMATION_K - GAS_CONSTANT * saturation / (_CO2_KG_MOL * _SUBLIMATION_J_KG))
             temperature = np.maximum(all_gas_k, frost_k)
             solid = heat_capacity * (temperature - all_gas_k) / _SUBLIMATION_J_KG
             vapour_mol = np.maximum(mass_fraction - solid, 0.01 * mass_fraction) / _CO2_KG_MOL
-    return Mixture(temperature, AMBIENT_PA / (_GAS_CONSTANT * temperature * (air_mol + vapour_mol)))
+    return Mixture(temperature, ATMOSPHERE_PA / (GAS_CONSTANT * temperature * (air_mol + vapour_mol)))

@@ -16,9 +16,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Flags, Floats
+from ...constants import GRAVITY_M_S2
 from .atmosphere import Atmosphere
 from .marching import Mixing, march
-from .mixture import GRAVITY_M_S2, mix, volume_fraction
+from .mixture import mix, volume_fraction
 from .sources import Stream
 
 _TOTAL, _DOWNWIND, _UPWARD, _DISTANCE, _HEIGHT, _AGE = range(6)

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Floats
+from ...constants import ATMOSPHERE_PA, PA_PER_BAR, ZERO_CELSIUS_K
 from ...errors import InputError
 from ...resources import RESOURCES
 from ...text import tr
 
-AMBIENT_PA = 101325.0
 CRITICAL_K, CRITICAL_PA = 304.1282, 7.3773e6
 TRIPLE_K, TRIPLE_PA = 216.592, 517950.0
 
@@ -52,7 +52,7 @@ def _isobar(pressure_pa: float) -> Floats:
     if not pressures[0] <= pressure_pa <= pressures[-1]:
         raise InputError(
             tr("CO2 properties are known from {least:.3g} to {most:.3g} bar absolute, not at {given:g}.").format(
-                least=pressures[0] / 1e5, most=pressures[-1] / 1e5, given=pressure_pa / 1e5
+                least=pressures[0] / PA_PER_BAR, most=pressures[-1] / PA_PER_BAR, given=pressure_pa / PA_PER_BAR
             )
         )
     row = min(int(np.searchsorted(pressures, pressure_pa, side="right")) - 1, len(pressures) - 2)
@@ -80,7 +80,11 @@ def state_at(pressure_pa: float, temperature_k: float) -> State:
         raise InputError(
             tr(
                 "At this pressure, CO2 properties are known from {least:.0f} to {most:.0f} °C, not at {given:g}."
-            ).format(least=temperatures[0] - 273.15, most=temperatures[-1] - 273.15, given=temperature_k - 273.15)
+            ).format(
+                least=temperatures[0] - ZERO_CELSIUS_K,
+                most=temperatures[-1] - ZERO_CELSIUS_K,
+                given=temperature_k - ZERO_CELSIUS_K,
+            )
         )
     entropy, volume, enthalpy = (float(np.interp(temperature_k, temperatures, values)) for values in line[1:])
     return State(pressure_pa, temperature_k, 1 / volume, entropy, enthalpy)
@@ -113,7 +117,7 @@ def isentrope_from(start: State) -> Isentrope:
     volumes = [float(np.interp(entropy, lines[p][_ENTROPY], lines[p][_VOLUME])) for p in nodes]
     volumes.append(1 / start.density_kg_m3)
     nodes.append(start.pressure_pa)
-    fine = np.union1d(nodes, np.geomspace(AMBIENT_PA, start.pressure_pa, _ISENTROPE_POINTS)[1:-1])
+    fine = np.union1d(nodes, np.geomspace(ATMOSPHERE_PA, start.pressure_pa, _ISENTROPE_POINTS)[1:-1])
     fine = fine[np.append(np.diff(fine) > 1e-7 * fine[1:], True)]
     volume = np.interp(-1 / fine, -1 / np.array(nodes), volumes)
     # The table's rounding must not make the fluid denser as it expands.
@@ -128,5 +132,5 @@ def dry_ice_share(enthalpy_j_kg: float) -> float:
     >>> round(dry_ice_share(state_at(150e5, 283.15).enthalpy_j_kg), 2)
     0.36
     """
-    solid, vapour = (side[_ENTHALPY] for side in _saturated(_isobar(AMBIENT_PA)))
+    solid, vapour = (side[_ENTHALPY] for side in _saturated(_isobar(ATMOSPHERE_PA)))
     return float(np.clip((vapour - enthalpy_j_kg) / (vapour - solid), 0, 1))

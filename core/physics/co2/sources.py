@@ -8,9 +8,10 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from ...arrays import Floats
+from ...constants import ATMOSPHERE_PA
 from .mixture import mix
 from .outflow import Discharge
-from .properties import AMBIENT_PA, state_at
+from .properties import state_at
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,4 +92,4 @@ def crater_stream(discharge: Discharge, crater: Crater, air_k: float) -> Stream:
 
 def _cold_w(discharge: Discharge, air_k: float) -> Floats:
     """The jet's kinetic energy turns back into heat within a few diameters, so it is counted as heat throughout."""
-    return discharge.rate_kg_s * (state_at(AMBIENT_PA, air_k).enthalpy_j_kg - discharge.enthalpy_j_kg)
+    return discharge.rate_kg_s * (state_at(ATMOSPHERE_PA, air_k).enthalpy_j_kg - discharge.enthalpy_j_kg)
