@@ -1,4 +1,4 @@
-"""Where the package's own files are."""
+"""Finds the package's own data files, and its version."""
 
 import configparser
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Words and numbers as users read them."""
+"""Translates text for users, and formats numbers as they read them."""
 
 from __future__ import annotations
 
@@ -20,7 +20,9 @@ def tr(text: str) -> str:
 
 
 def grouped(value: float, form: str = ".0f") -> str:
-    """With its thousands marked as the language marks them: elsewhere than in English, a comma is a decimal mark.
+    """A number with its thousands marked as the user's language marks them.
+
+    Elsewhere than in English, a comma is a decimal mark.
 
     >>> grouped(1730.4), grouped(-5, "+.0f")
     ('1,730', '-5')
@@ -34,7 +36,10 @@ def languages() -> list[str]:
 
 
 def set_language(locale: str) -> None:
-    """From a name such as it or it_IT.UTF-8. One that has no translation gives English."""
+    """Set the language of messages from a locale such as it or it_IT.UTF-8.
+
+    One that has no translation gives English.
+    """
     global _catalogue
     language = re.split(r"[-_.@]", locale)[0].lower()
     _catalogue = gettext.NullTranslations()

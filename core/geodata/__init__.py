@@ -1,3 +1,5 @@
+"""Reads layers and rasters, handles coordinate systems, and builds the route with its chainage."""
+
 import sys
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""What a layer's file is packed in: zip archives, gzip files and folders."""
+"""Opens what a layer's file is packed in: zip archives, gzip files and folders."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ _MOST_UNPACKED_BYTES = 10 * 10**9
 
 @contextmanager
 def gdal_path(path: Path) -> Iterator[str]:
-    """A name for a file that pyogrio takes as it stands. Outside Windows it would cut one at "!" or ";"."""
+    """A name for a file that pyogrio will not misread. Outside Windows, it cuts a path at "!" or ";"."""
     if os.name == "nt" or not re.search("[!;?]", str(path)):
         yield str(path)
         return
@@ -113,7 +113,7 @@ def raster_address(source: Path) -> str:
 
 
 def advice_on(source: Path) -> str | None:
-    """Why a file is no vector layer and what to do, where its name tells."""
+    """Why a file is not a vector layer and what to do about it, where its name shows that."""
     names = [source.name.lower().removesuffix(".gz"), *(names_inside(source) if zipfile.is_zipfile(source) else [])]
     advice = {
         RASTERS: tr("it is a raster. For people, give it the kind raster, and its unit: per_cell, per_ha or per_km2."),

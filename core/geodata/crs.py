@@ -23,7 +23,7 @@ _ELLIPSOID = Geod(ellps="WGS84")
 
 
 def read_crs(text: str | None, title: str) -> CRS:
-    """A horizontal system that is tied to the Earth. A missing one is never guessed."""
+    """Read a layer's CRS, which must be horizontal and tied to the Earth. A missing one is never guessed."""
     try:
         crs = CRS.from_user_input(text) if text else None
     except CRSError:
@@ -129,6 +129,9 @@ def _steps(crs: CRS, lon: Floats, lat: Floats, azimuth_deg: float) -> Floats:
 
 
 def _scale_error(crs: CRS, lon: Floats, lat: Floats) -> float:
-    """Measured on the ellipsoid, since Web Mercator's own scale factors speak of a sphere."""
+    """How far a map's scale is from true.
+
+    It is measured on the ellipsoid, since Web Mercator's own scale factors are for a sphere.
+    """
     scales = np.array([np.hypot(*_steps(crs, lon, lat, azimuth).T) for azimuth in (0.0, 45.0, 90.0, 135.0)])
     return float(np.abs(np.nan_to_num(scales) - 1).max())

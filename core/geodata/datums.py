@@ -1,4 +1,4 @@
-"""Moving between coordinate systems: by the user's own transformations where there are any, and with a record."""
+"""Finds the transformations between coordinate systems, preferring the user's own, and records any datum shift."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from .doubts import DatumShift
 
 
 class _Transformers(threading.local):
-    """One takes milliseconds to make, so each thread keeps its own."""
+    """A cache of pyproj transformers for each thread, since one takes milliseconds to make."""
 
     def __init__(self) -> None:
         self._made = lru_cache(maxsize=32)(partial(Transformer.from_crs, always_xy=True))

@@ -18,7 +18,7 @@ _EXAMPLES_SHOWN, _LONGEST_EXAMPLE = 3, 40
 
 
 class Cause(str, Enum):
-    """The kinds of doubt. Those of one kind along one stretch make one finding."""
+    """The reason for a doubt. Doubts with one cause along one stretch make one finding."""
 
     NOT_GIVEN = "not_given"
     NO_DATA = "no_data"
@@ -101,7 +101,7 @@ def example(number: int, value: object = None) -> str:
 
 @dataclass(frozen=True)
 class DatumShift:
-    """How a layer was brought onto the route's datum. A ballpark shift is none at all, for want of a known one."""
+    """How a layer was brought onto the route's datum. A ballpark shift means that none was known, so none was made."""
 
     name: str
     accuracy_m: float | None
@@ -128,7 +128,10 @@ class Reading:
 
     @property
     def subject(self) -> str:
-        """A station is part of the pipeline. The other roles that are no subject themselves tell of people."""
+        """What the layer's doubts are about.
+
+        Stations count as the route. Any other role that is not a subject itself counts as population.
+        """
         return (
             self.role
             if self.role in (SITES, ROADS, ROUTE, PROPOSALS)
@@ -137,7 +140,7 @@ class Reading:
 
     @property
     def remarks(self) -> list[str]:
-        """Its notes and its doubts, in reach or not, as sentences."""
+        """The layer's notes and all its doubts, whether in the hazard's reach or not, as sentences."""
         return [*self.notes, *(doubt.describe() for doubt in self.doubts)]
 
     def doubt(

@@ -36,10 +36,10 @@ _CAD_NOTES = re.compile("AcDb(M?Text|Attribute|Dimension|M?Leader)")
 
 
 class NothingToReadError(InputError):
-    """A layer has no shape of the kind that is wanted."""
+    """A layer has no shape of the type that is wanted."""
 
 
-class Numbers(NamedTuple):
+class FieldNumbers(NamedTuple):
     """A field's numbers, with NaN where it is NULL or `is_bad`. `typed` are its values as they came."""
 
     field: str
@@ -74,7 +74,10 @@ class Features:
         return self.reading.remarks
 
     def in_crs(self, crs: CRS, chosen: Sequence[Transformation] = ()) -> Features:
-        """With the doubts so far moved too. A few features that do not fit their own CRS are lost; most, an error."""
+        """These features in another CRS, with the doubts raised so far moved too.
+
+        A few features that do not fit their own CRS are left out and doubted. If most do not, it raises InputError.
+        """
         shapes = transformed(self.shapes, self.crs, crs, self.title, chosen, skip_failures=True)
         if shapes is self.shapes:
             return replace(self, crs=crs)
@@ -124,7 +127,7 @@ class Features:
         return Place(name + tr("field {field}").format(field=field) if field else name)
 
     def column(self, name: str) -> Objects:
-        """A field that the study names, in any case."""
+        """The values of a field that the study names, whatever its letter case. Raises InputError."""
         return _cleaned(self._named(name))
 
     def find(self, *names: str) -> Objects | None:
@@ -143,7 +146,7 @@ class Features:
         return values
 
     def numbers(self, name: str | None, parameter: Parameter) -> Floats:
-        """A field that the study may name. NULL becomes NaN, and a bad value is an error."""
+        """The numbers in a field, with NaN for NULL or if no field is named. A bad value raises InputError."""
         if not name:
             return np.full(len(self), np.nan)
         found = self.read_numbers(name, parameter)
@@ -152,7 +155,7 @@ class Features:
             parameter.read(meaning_and_code(_clean(found.typed[index : index + 1].tolist()[0]))[0], place)
         return found.values
 
-    def read_numbers(self, name: str, parameter: Parameter) -> Numbers:
+    def read_numbers(self, name: str, parameter: Parameter) -> FieldNumbers:
         """A field's numbers, with no error for a bad value."""
         found = self._named(name)
         if found.dtype.kind in "iuf":
@@ -165,7 +168,7 @@ class Features:
         least = -np.inf if parameter.minimum is None else parameter.minimum
         most = np.inf if parameter.maximum is None else parameter.maximum
         bad = np.isinf(numbers) | (numbers < least) | (numbers > most)
-        return Numbers(self.field_called(name) or name, np.where(bad, np.nan, numbers), bad, found)
+        return FieldNumbers(self.field_called(name) or name, np.where(bad, np.nan, numbers), bad, found)
 
     def _named(self, name: str) -> Objects:
         found = self._first(name)
@@ -232,7 +235,10 @@ def doubt_empty(layer: Layer, reading: Reading, problem: str) -> None:
 
 
 def _all_features(layer: Layer, dimensions: Sequence[int], reading: Reading) -> Features:
-    """With their shapes made valid and flat, or None, and without the rows that are no feature at all."""
+    """All of a layer's features, with their shapes made valid and flat, or None.
+
+    Rows that are not features, such as a drawing's notes or a table's total, are left out.
+    """
     raw, notes = layer.snapshot or read_file(layer, reading), reading.notes
     check_count(len(raw.ids), layer.title)
     crs = read_crs(layer.crs or raw.crs, layer.title)
@@ -284,9 +290,11 @@ def text_of(value: Any) -> str:
 
 
 def _without_cad_notes(features: Features, notes: list[str]) -> Features:
-    """A drawing's text and dimensions arrive as points and lines, which are neither buildings nor pipe."""
-    kinds = features.column("SubClasses")
-    features = features.only(np.array([_CAD_NOTES.search(kind or "") is None for kind in kinds], dtype=bool))
+    """Leave out a drawing's text and dimensions, which arrive as shapes but are neither buildings nor pipe."""
+    subclasses = features.column("SubClasses")
+    features = features.only(
+        np.array([_CAD_NOTES.search(subclass or "") is None for subclass in subclasses], dtype=bool)
+    )
     names = sorted(map(str, set(features.column("Layer"))))
     if len(names) > 1:
         notes.append(
@@ -300,11 +308,11 @@ def _without_cad_notes(features: Features, notes: list[str]) -> Features:
 def _array(values: Sequence[Any]) -> Objects:
     if isinstance(values, np.ndarray):
         return values
-    kinds = set(map(type, values))
-    if float in kinds and kinds <= {float, type(None)}:
+    types = set(map(type, values))
+    if float in types and types <= {float, type(None)}:
         return np.array(values, dtype=float)
     array = np.empty(len(values), dtype=object)
-    array[:] = values if kinds.isdisjoint((list, tuple)) else [_clean(value) for value in values]
+    array[:] = values if types.isdisjoint((list, tuple)) else [_clean(value) for value in values]
     return array
 
 
@@ -323,13 +331,16 @@ def _clean(value: Any) -> Any:
 
 
 def _decimal_mark(values: Objects, parameter: Parameter) -> str:
-    """A count of "1.200" is taken for a fraction only where its column shows that it has fractions."""
+    """The decimal mark with which to read a column.
+
+    A count of "1.200" is taken for a fraction only where its column shows that it has fractions.
+    """
     mark = decimal_mark_of({value.strip() for value in values.tolist() if isinstance(value, str)})
     return mark or ("" if parameter.unit else EITHER_MARK)
 
 
 def _number(value: Any, parameter: Parameter, place: Place) -> float:
-    """Infinity stands for a bad value."""
+    """A value as a number, or infinity if it cannot be read."""
     try:
         return parameter.read(meaning_and_code(value)[0], place)
     except InputError:

@@ -1,4 +1,4 @@
-"""What a layer's file says that its features do not: coded domains, and the folders nested in a KML folder.
+"""Reads what a layer's file holds beyond its features: coded domains, and the folders nested in a KML folder.
 
 QGIS and GDAL both hand over a code in place of its meaning, and a folder without those inside it.
 """

@@ -1,4 +1,4 @@
-"""Features whose place cannot be right, and the row of totals that a spreadsheet leaves under a table."""
+"""Finds features whose position cannot be right, and the row of totals that a spreadsheet leaves under a table."""
 
 from __future__ import annotations
 

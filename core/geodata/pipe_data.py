@@ -1,4 +1,7 @@
-"""Each piece of route's pipe: from the study, the layer's fields and a table of chainages, each over the one before."""
+"""Works out the pipe data of each piece of route.
+
+A table of chainages overrides the layer's fields, which override the study's values.
+"""
 
 from __future__ import annotations
 
@@ -69,7 +72,10 @@ def _meanings(column: Objects) -> Objects:
 
 
 def _doubt_blanks(study: Study, features: Features, key: str, name: str, column: Objects) -> None:
-    """A value that most pipe lacks, such as slabs or hydrogen, is ordinarily left empty."""
+    """Doubt the features that leave a field of pipe data blank.
+
+    A value that most pipe lacks, such as slabs or hydrogen, is ordinarily left empty.
+    """
     fallback, is_blank = study.pipe.get(key, _PIPE[key].default), np.equal(column, np.array(None))
     words = {"layer": features.title, "field": name, "key": key, "value": fallback}
     problem = tr("{layer}: {field} is empty, so {key} is taken as {value} there.").format(**words)
@@ -106,7 +112,7 @@ def _doubt_units(
 
 
 def _doubt_unread_fields(study: Study, features: Features, layer: RouteLayer) -> None:
-    """A field that looks like pipe data matters where it says something else than the study does."""
+    """Doubt a field that is not read, looks like pipe data, and disagrees with the study."""
     for name in features.unread_fields(layer.ignore_fields):
         key = pipe_key_of(name)
         if key is None or key in layer.pipe_keys or (key not in study.pipe and _PIPE[key].required):

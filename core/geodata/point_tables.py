@@ -1,4 +1,4 @@
-"""A CSV file or worksheet of points, or of shapes as WKT, however a spreadsheet saved it."""
+"""Reads a CSV file or worksheet of points, or of shapes as WKT, however a spreadsheet saved it."""
 
 from __future__ import annotations
 
@@ -39,7 +39,10 @@ _COORDINATE = Parameter("Coordinate")
 def read_point_table(
     layer: Layer, path: Path, reading: Reading, matching: Callable[[Layer, str], list[int]]
 ) -> Snapshot:
-    """A feature's id is its line in the file. `matching` applies the layer's filter to a plain CSV table."""
+    """Read a table's rows as features.
+
+    A feature's id is its line in the file. `matching` applies the layer's filter to a plain CSV table.
+    """
     sheet = Sheet.open(path, lambda cells: bool(_shape_columns(cells)), layer.encoding, MOST_TABLE_BYTES, layer.layer)
     if sheet is None:
         raise InputError(
@@ -67,7 +70,9 @@ def read_point_table(
         raise InputError(message.format(layer=layer.title, names=", ".join(position), crs="EPSG:4326"))
     wkb = shapely.to_wkb(shapes)
     columns = {
-        name: np.array([_settled(cell, mark) if cell in marked[name] else cell for cell in cells], dtype=object)
+        name: np.array(
+            [_with_file_decimals(cell, mark) if cell in marked[name] else cell for cell in cells], dtype=object
+        )
         for name, cells in texts.items()
     }
     keep: Any = slice(None)
@@ -80,7 +85,7 @@ def read_point_table(
 
 
 def _shape_columns(header: Sequence[str], is_geographic: bool = False) -> list[str]:
-    """Of columns in degrees and columns in metres, those that suit the CRS."""
+    """The columns that hold each row's position. Given both degrees and metres, it takes those that suit the CRS."""
     names = {plain(name): name for name in header}
     choices = (*_WKT, *_DEGREES, *_AXES) if is_geographic else (*_WKT, *_AXES, *_DEGREES)
     return next(([names[key] for key in keys] for keys in choices if set(keys) <= set(names)), [])
@@ -91,7 +96,7 @@ def _fit_degrees(shapes: Objects) -> bool:
 
 
 def _straightened(texts: Sequence[str]) -> Objects:
-    """WKT with arcs, which only GDAL reads."""
+    """Convert WKT with arcs, which only GDAL reads, to shapes of straight lines."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "curves.csv")
         with path.open("w", encoding="utf-8", newline="") as file:
@@ -119,7 +124,7 @@ def _coordinates(sheet: Sheet, name: str, cells: Sequence[str], mark: str) -> Fl
         return np.array([parse_quantity(cell, "", mark) if cell else np.nan for cell in cells])
     except ValueError:
         pass
-    numbers = [_settled(cell, mark) for cell in cells]
+    numbers = [_with_file_decimals(cell, mark) for cell in cells]
     bad = [(line, cell) for (line, _), cell in zip(sheet.rows, numbers) if cell and isinstance(cell, str)]
     # A few rows with no position are lost features. A column with hardly a number is the wrong column, or misread.
     if 2 * len(bad) > len(cells):
@@ -127,8 +132,8 @@ def _coordinates(sheet: Sheet, name: str, cells: Sequence[str], mark: str) -> Fl
     return np.array([np.nan if isinstance(number, str) else number for number in numbers])
 
 
-def _settled(cell: str, mark: str) -> float | str:
-    """Only the whole file shows whether 1.200 is over a thousand, so that is settled here."""
+def _with_file_decimals(cell: str, mark: str) -> float | str:
+    """A cell's number read with the file's decimal mark. Only the whole file shows whether 1.200 is over a thousand."""
     try:
         return parse_quantity(cell, "", mark)
     except ValueError:

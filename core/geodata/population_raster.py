@@ -1,4 +1,4 @@
-"""A population raster, as counts in cell-shaped polygons."""
+"""Reads a population raster as counts in cell-shaped polygons."""
 
 from __future__ import annotations
 
@@ -38,7 +38,10 @@ _TILE_CELLS = 256
 
 @dataclass(frozen=True, eq=False)
 class RasterCounts:
-    """`cells` are those with people, and those under a given point. `coverage` is where there are data."""
+    """The people in a raster's cells, on the route's map.
+
+    `cells` are those with people, and those under a given point. `coverage` is where there are data.
+    """
 
     cells: Objects
     people: Floats
@@ -47,7 +50,7 @@ class RasterCounts:
 
 
 @dataclass(frozen=True, eq=False)
-class _Placing:
+class _CellMapping:
     """Moves between a raster's columns and rows and the route's map."""
 
     grid: Grid
@@ -83,18 +86,21 @@ def check_cells(layer: PopulationLayer, route: Route, margin_m: float) -> None:
     with open_raster(layer.source) as raster:
         grid = raster.grid
     if grid.width * grid.height > MOST_CELLS:
-        placing = _Placing(grid, read_crs(layer.crs or grid.crs_wkt, layer.title), route, layer.title)
+        placing = _CellMapping(grid, read_crs(layer.crs or grid.crs_wkt, layer.title), route, layer.title)
         wanted = placing.corridor(max(margin_m, 1.0)).intersection(shapely.box(0, 0, grid.width, grid.height))
         _refuse_over(round(wanted.area), MOST_CELLS, layer)
 
 
 def read_counts(layer: PopulationLayer, route: Route, reach_m: float, margin_m: float, points: Objects) -> RasterCounts:
-    """Read at least a margin beyond the reach. `points` are on the route's map, as the result is."""
+    """Read the people in a raster's cells around the route.
+
+    Read at least a margin beyond the reach. `points` are on the route's map, as the result is.
+    """
     reading = Reading(layer.title, POPULATION)
     notes = reading.notes
     with open_raster(layer.source) as raster:
         grid = raster.grid
-        placing = _Placing(grid, read_crs(layer.crs or grid.crs_wkt, layer.title), route, layer.title)
+        placing = _CellMapping(grid, read_crs(layer.crs or grid.crs_wkt, layer.title), route, layer.title)
         wanted, frame = placing.corridor(max(reach_m + margin_m, 1.0)), shapely.box(0, 0, grid.width, grid.height)
         if not wanted.intersects(frame):
             raise InputError(
@@ -257,7 +263,7 @@ def _outline(known: Flags) -> shapely.Geometry:
 
 
 def _ground_areas_m2(cells: Objects) -> Floats:
-    """Of four-sided cells in degrees: half the product of the diagonals and the sine between them."""
+    """The areas of four-sided cells in degrees: half the product of the diagonals and the sine between them."""
     corners = shapely.get_coordinates(cells).reshape(-1, 5, 2)
     geod = Geod(ellps="WGS84")
     diagonals = [geod.inv(*corners[:, start].T.tolist(), *corners[:, start + 2].T.tolist()) for start in (0, 1)]

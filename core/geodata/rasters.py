@@ -1,4 +1,4 @@
-"""Raster files, through rasterio or, where an installer lacks it, through GDAL's own bindings."""
+"""Reads and writes raster files, through rasterio or, where an installer lacks it, GDAL's own bindings."""
 
 from __future__ import annotations
 
@@ -28,6 +28,8 @@ _OPTIONS = {"TILED": "YES", "BLOCKXSIZE": "256", "BLOCKYSIZE": "256", "COMPRESS"
 
 @dataclass(frozen=True)
 class Grid:
+    """A raster's size in cells and its place on the map. `transform` is in GDAL's order."""
+
     crs_wkt: str
     transform: Transform
     width: int
@@ -36,7 +38,10 @@ class Grid:
 
 @dataclass(frozen=True)
 class OpenRaster:
-    """`read(column, row, width, height)` gives that window of the first band, with NaN for no data."""
+    """A raster file that is open for reading.
+
+    `read(column, row, width, height)` gives that window of the first band, with NaN for no data.
+    """
 
     grid: Grid
     bands: int
@@ -59,7 +64,7 @@ def open_raster(path: Path) -> Iterator[OpenRaster]:
 
 
 def write_raster(path: Path, grid: Grid, blocks: Iterable[Block]) -> None:
-    """A sparse GeoTIFF, which reads as 0 wherever no block was given. Raises OSError."""
+    """Write a sparse GeoTIFF, which reads as 0 wherever no block was given. Raises OSError."""
     (_write_with_rasterio if has_rasterio() else _write_with_gdal)(path, grid, blocks)
 
 
@@ -100,7 +105,10 @@ def _write_with_rasterio(path: Path, grid: Grid, blocks: Iterable[Block]) -> Non
 
 
 def _checked(call: Callable[[], Any]) -> Any:
-    """GDAL raises or returns None, by a switch that belongs to the whole of QGIS and so is left alone."""
+    """Make a GDAL call, and raise an error if it fails.
+
+    GDAL raises or returns None, by a switch that belongs to the whole of QGIS and so is left alone.
+    """
     from osgeo import gdal
 
     gdal.ErrorReset()

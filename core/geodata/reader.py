@@ -36,7 +36,7 @@ def read_beside(
 
 
 def bring_beside(route: Route, own: Features, reach_m: float | None = None) -> Features:
-    """Features on the route's map. With `reach_m`, a layer that is nowhere near it is refused."""
+    """Bring features onto the route's map. With `reach_m`, a layer that is nowhere near the route is refused."""
     features = own.in_crs(route.crs, route.transformations)
     if len(features):
         record_shift(features.reading, own.crs, route)
@@ -72,7 +72,10 @@ def record_shift(reading: Reading, crs: CRS, route: Route, tolerance_m: float = 
 
 
 def _error_m(shift: DatumShift) -> float:
-    """Old national datums lie up to some hundreds of metres from WGS 84."""
+    """How far out a datum shift may be.
+
+    Old national datums lie up to some hundreds of metres from WGS 84.
+    """
     return 500.0 if shift.is_ballpark else shift.accuracy_m or 0.0
 
 

@@ -66,7 +66,7 @@ class Segments:
         return cKDTree(self.starts[owners] + self.headings[owners] * along[:, None]), owners
 
     def project(self, points: Floats, index: Ints) -> tuple[Floats, Floats]:
-        """From each point to the segment that it is paired with: the distance, and the chainage that is nearest."""
+        """Each point's distance to the segment that it is paired with, and the chainage on it that is nearest."""
         east, north = (points[..., axis] - self.starts[index, axis] for axis in (0, 1))
         ahead_east, ahead_north = self.headings[index, 0], self.headings[index, 1]
         along = np.clip(east * ahead_east + north * ahead_north, 0, self.lengths_m[index] * (1 - 1e-9))
@@ -92,7 +92,9 @@ class Segments:
 
 @dataclass(frozen=True, eq=False)
 class Route:
-    """Chainage carries on from one run to the next, so that each place on the route has its own.
+    """The pipeline's lines as sections of pipe, measured by chainage.
+
+    Chainage carries on from one run to the next, so that each place on the route has its own.
 
     `drawn_in` is the CRS of its layer, and `transformations` are the user's own ways of bringing other layers to it.
     """
@@ -165,7 +167,7 @@ class Route:
         return self._closest(shapes, among[tree.nearest(shapes)] if len(shapes) else among[:0])
 
     def nearest_quickly(self, shapes: Objects, exact_within_m: float) -> Nearest:
-        """The same, but past a distance a small shape is measured to the segment that is nearest to its middle."""
+        """As `nearest`, but past a distance a small shape is measured to the segment that is nearest to its middle."""
         segments = self.segments
         middles, radii_m = enclosing_circles(shapes)
         index = segments.nearest_to(middles)
@@ -192,7 +194,7 @@ class Route:
         return {kind: gap for kind, gap in gaps.items() if gap <= within_m}
 
     def locate(self, points: Floats) -> tuple[Floats, Floats]:
-        """For (n, 2) points: the distance to the route, and the chainage that is nearest."""
+        """Each of (n, 2) points' distance to the route, and the chainage that is nearest to it."""
         return self.segments.project(points, self.segments.nearest_to(points))
 
     def distances_m(self, points: Floats) -> Floats:
@@ -269,7 +271,10 @@ class Route:
 
 @dataclass(frozen=True, eq=False)
 class Nearest:
-    """`points` lie on the shapes, not on the route."""
+    """Where each of some shapes comes closest to the route.
+
+    `points` lie on the shapes, not on the route.
+    """
 
     distances_m: Floats
     chainages_m: Floats
@@ -294,7 +299,7 @@ def boxes_round(shapes: Objects, margin_m: float) -> Objects:
 
 
 def pairs_within(tree: shapely.STRtree, shapes: Objects, distance_m: float) -> tuple[Ints, Ints]:
-    """As the `dwithin` predicate, which older GEOS lacks."""
+    """The pairs of shapes that are within a distance, as the `dwithin` predicate gives them. Older GEOS lacks it."""
     shape, other = tree.query(boxes_round(shapes, distance_m))
     near = shapely.distance(shapes[shape], tree.geometries[other]) <= distance_m
     return shape[near], other[near]

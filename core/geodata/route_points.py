@@ -1,4 +1,4 @@
-"""A route that is given as a table of points, as a survey or a list of intersection points has it."""
+"""Reads a route that is given as a table of points, such as a survey or a list of intersection points."""
 
 from __future__ import annotations
 

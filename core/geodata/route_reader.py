@@ -1,4 +1,4 @@
-"""From a line layer to a route."""
+"""Builds the route from a layer of lines."""
 
 from __future__ import annotations
 
@@ -94,7 +94,10 @@ def _joined(
 
 
 def _refuse_too_long(features: Features, mesh_m: float) -> None:
-    """The mesh's own limit needs the hazard's reach, and a network's hazards take minutes. This needs neither."""
+    """Refuse a route that is too long for its mesh, before any hazard is modelled.
+
+    The mesh's own limit needs the hazard's reach, and a network's hazards take minutes.
+    """
     length_m = shapely.length(features.shapes).sum()
     if length_m > MOST_LENGTH_M:
         raise InputError(
@@ -110,7 +113,7 @@ def _refuse_too_long(features: Features, mesh_m: float) -> None:
 
 
 def _refuse_degrees_as_metres(features: Features) -> None:
-    """Such a route would be centimetres long, and pass any screen."""
+    """Refuse a route whose degrees are labelled as metres. It would be centimetres long, and pass any screen."""
     bounds = shapely.total_bounds(features.shapes)
     span = (bounds[2:] - bounds[:2]).max()
     if features.crs.is_projected and 0 < span < _MOST_SPAN_DEG and (np.abs(bounds) <= (360, 90, 360, 90)).all():
@@ -148,7 +151,10 @@ def _distinct_lines(features: Features, values: Sequence[PipeValues]) -> tuple[O
 
 
 def _overlap_notes(features: Features, lines: Objects, owners: Ints) -> list[str]:
-    """Twin pipes are often drawn on one line, so lines that share only some vertices, or differ in pipe, both count."""
+    """Notes on lines that lie on top of each other.
+
+    Twin pipes are often drawn on one line, so lines that share only some vertices, or differ in pipe, both count.
+    """
     points, line = shapely.get_coordinates(lines, return_index=True)
     ends = np.round(points, 3) @ (1, 1j)
     real = (np.diff(line) == 0) & (np.diff(ends) != 0)

@@ -1,4 +1,4 @@
-"""From whatever a layer holds to valid, flat shapes."""
+"""Turns whatever geometry a layer holds into valid, flat shapes."""
 
 from __future__ import annotations
 
@@ -45,9 +45,9 @@ def _with_plain_faces(blob: bytes | None) -> bytes | None:
         """The geometry that starts at a byte. Returns where it ends."""
         order = "<I" if data[at] else ">I"
         (code,), (count,) = struct.unpack_from(order, data, at + 1), struct.unpack_from(order, data, at + 5)
-        extras, kind = divmod(code & 0xFFFF, 1000)
-        plain = _PLAIN_TYPES[kind]
-        struct.pack_into(order, data, at + 1, code - kind + plain)
+        extras, type_code = divmod(code & 0xFFFF, 1000)
+        plain = _PLAIN_TYPES[type_code]
+        struct.pack_into(order, data, at + 1, code - type_code + plain)
         point_bytes = 8 * (2 + (0, 1, 1, 2)[extras] + bin(code >> 30).count("1"))
         at += 9
         for _ in range(count):
@@ -86,8 +86,11 @@ def polygonal(shape: Any) -> shapely.MultiPolygon:
 
 
 def reduced(shapes: Objects, dimensions: Sequence[int]) -> Objects:
-    """Shapes as what is wanted of them: a closed line, as CAD draws a building, is a polygon; and a mixed
-    collection, as KML makes of a shape and its label, is its parts of the highest dimension that is wanted."""
+    """Convert shapes to the dimensions that are wanted, where that is what they mean.
+
+    A closed line, as CAD draws a building, becomes a polygon. A mixed collection, as KML makes of a shape and its
+    label, becomes its parts of the highest dimension that is wanted.
+    """
     shapes = shapes.copy()
     for index in np.flatnonzero(shapely.get_type_id(shapes) == shapely.GeometryType.GEOMETRYCOLLECTION):
         for dimension in sorted(dimensions, reverse=True):
@@ -104,7 +107,7 @@ def reduced(shapes: Objects, dimensions: Sequence[int]) -> Objects:
 
 
 def repaired(shapes: Objects) -> tuple[Objects, Flags]:
-    """Valid shapes, and which were not. A polygon with no area becomes a point."""
+    """The shapes made valid, and flags for those that needed it. A polygon with no area becomes a point."""
     areal = shapely.get_dimensions(shapes) == POLYGONS
     invalid = np.zeros(len(shapes), dtype=bool)
     shapes = shapes.copy()

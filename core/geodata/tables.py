@@ -14,7 +14,10 @@ Column = tuple[type, str]  # float, int, bool or str; and what the column means.
 
 @dataclass(frozen=True, eq=False)
 class Schema:
-    """`geometry` is a GDAL type such as MultiPolygon, or None. Column names fit a shapefile's ten characters."""
+    """The declaration of a result layer: its name, geometry and columns.
+
+    `geometry` is a GDAL type such as MultiPolygon, or None. Column names fit a shapefile's ten characters.
+    """
 
     name: str
     title: str
@@ -25,7 +28,10 @@ class Schema:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """A missing value is None, never 0."""
+    """The rows of one result layer, with their shapes.
+
+    A missing value is None, never 0.
+    """
 
     schema: Schema
     shapes: list[shapely.Geometry | None] = field(default_factory=list)
@@ -38,12 +44,12 @@ class Table:
         self.extend([shape], **{name: [values.get(name)] for name in self.schema.columns})
 
     def extend(self, shapes: Iterable[shapely.Geometry | None], /, **columns: Iterable[Any]) -> None:
-        """Many rows at once, with every column given."""
+        """Add many rows at once, with every column given."""
         if columns.keys() != self.schema.columns.keys():
             raise KeyError(f"{self.schema.name} has the columns {list(self.schema.columns)}, not {list(columns)}")
         typed = {
-            name: [None if value is None else kind(value) for value in columns[name]]
-            for name, (kind, _) in self.schema.columns.items()
+            name: [None if value is None else value_type(value) for value in columns[name]]
+            for name, (value_type, _) in self.schema.columns.items()
         }
         self.shapes.extend(shapes)
         for name, values in typed.items():
@@ -57,7 +63,10 @@ class Table:
 
     @property
     def rows(self) -> list[dict[str, Any]]:
-        """To be read, not changed. They are made when asked for, since a table can have a row for each building."""
+        """The rows as dictionaries, which must not be changed.
+
+        They are made when asked for, since a table can have a row for each building.
+        """
         if len(self._rows) < len(self.shapes):
             self._rows[:] = [dict(zip(self._values, row)) for row in zip(*self._values.values())]
         return self._rows

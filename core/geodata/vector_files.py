@@ -1,4 +1,4 @@
-"""Vector files in any format that GDAL reads, as the `Snapshot` that a host program would hand over."""
+"""Reads a vector file, in any format that GDAL knows, into a `Snapshot`."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ _UNSTATED_CODE_PAGES = (0, 87)  # In a .dbf header. Programs write 87, "ANSI", w
 
 
 def read_file(layer: Layer, reading: Reading) -> Snapshot:
-    with _explained(layer), unpacked(layer.source, layer.layer) as source:
+    with _gdal_errors_explained(layer), unpacked(layer.source, layer.layer) as source:
         if source.suffix.lower() in TABLES:
             return read_point_table(layer, source, reading, _matching)
         with gdal_path(source) as path:
@@ -41,18 +41,18 @@ def read_file(layer: Layer, reading: Reading) -> Snapshot:
 
 def check_file(layer: Layer) -> None:
     """Refuse a file that is missing or too large, as far as that shows without reading its features."""
-    with _explained(layer), gdal_path(layer.source) as path:
+    with _gdal_errors_explained(layer), gdal_path(layer.source) as path:
         suffix = layer.source.suffix.lower()
         if suffix in TABLES:
             check_bytes(layer.source, layer.source.stat().st_size, MOST_TABLE_BYTES)
         elif suffix in _WITH_COUNTS and not layer.filter:
-            dataset, name = _chosen(layer, [path])
+            dataset, name = _dataset_and_layer(layer, [path])
             encoding = "ISO-8859-1" if suffix == ".shp" else None  # Only the count is wanted, and any text fits this.
             check_count(pyogrio.read_info(dataset, layer=name, encoding=encoding)["features"], layer.title)
 
 
 @contextmanager
-def _explained(layer: Layer) -> Iterator[None]:
+def _gdal_errors_explained(layer: Layer) -> Iterator[None]:
     """Turns GDAL's errors into ours."""
     if not layer.source.exists():
         raise InputError(tr("The file {path} does not exist.").format(path=layer.source))
@@ -89,7 +89,7 @@ def _read(layer: Layer, source: Path, path: str, notes: list[str]) -> Snapshot:
     is_whole = source.suffix.lower() == ".kmz" and "LIBKML" in pyogrio.list_drivers()
     inside = f"{path}/" if source.is_dir() else f"/vsizip/{{{path}}}/"
     datasets = {inside + member: member for member in ([] if is_whole else layer_files_inside(source))} or {path: ""}
-    dataset, name = _chosen(layer, list(datasets))
+    dataset, name = _dataset_and_layer(layer, list(datasets))
     encoding = layer.encoding
     if dataset.lower().endswith(".shp") and encoding is None:
         encoding = _shapefile_encoding(layer, datasets[dataset], notes)
@@ -144,9 +144,14 @@ def _reason(error: Exception) -> str:
     return str(error).split(";")[0].split(" Set SHAPE_RESTORE_SHX")[0]
 
 
-def _chosen(layer: Layer, datasets: list[str]) -> tuple[str, str | None]:
-    """Where a file holds several layers, the first is never taken for granted."""
-    found = [(dataset, name) for dataset in datasets for name, kind in pyogrio.list_layers(dataset) if kind is not None]
+def _dataset_and_layer(layer: Layer, datasets: list[str]) -> tuple[str, str | None]:
+    """The dataset and the layer to read. Where a file holds several layers, the study must name one."""
+    found = [
+        (dataset, name)
+        for dataset in datasets
+        for name, geometry in pyogrio.list_layers(dataset)
+        if geometry is not None
+    ]
     if layer.layer is not None:
         names = [name for _, name in found]
         found = [item for item in found if item[1] == layer.layer] or [
@@ -176,7 +181,7 @@ def _chosen(layer: Layer, datasets: list[str]) -> tuple[str, str | None]:
 
 
 def _shapefile_encoding(layer: Layer, member: str, notes: list[str]) -> str | None:
-    """None where the shapefile says what it is."""
+    """The encoding to read a shapefile with, judged from its text, or None where it states its own."""
     parts: dict[str, bytes] = {}
     if member and not layer.source.is_dir():
         with zipfile.ZipFile(layer.source) as archive:

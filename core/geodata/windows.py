@@ -71,7 +71,7 @@ class Steps:
         return self.route.merged(zip(self.edges_m[:-1][starts], self.edges_m[1:][ends]), gap_m)
 
     def alike(self, *labels: Ints | Floats) -> Iterator[tuple[slice, Stretch]]:
-        """Each row of neighbouring steps that are in one run and agree in every label."""
+        """Each group of neighbouring steps that lie on one run and agree in every label."""
         changes = np.flatnonzero(np.any([np.diff(values) != 0 for values in (self.runs, *labels)], axis=0)) + 1
         for first, stop in zip([0, *changes], [*changes, len(self)]):
             yield slice(first, stop), (float(self.edges_m[first]), float(self.edges_m[stop]))
@@ -87,7 +87,9 @@ class Steps:
 
 @dataclass(frozen=True, eq=False)
 class Windows:
-    """`shares[w, s]` is the share of step `s` that lies in window `w`.
+    """Overlapping lengths of the route, each made of steps.
+
+    `shares[w, s]` is the share of step `s` that lies in window `w`.
 
     A window is any path of the given length along the pipe. Where less pipe is connected, it is all there is.
     """
@@ -148,7 +150,7 @@ class Windows:
         return self.shares[window].toarray()[0] > 0
 
     def stretch(self, window: int) -> Stretch:
-        """The window's chainage. Of one that turns at a junction, its longest part."""
+        """A window's stretch of chainage. For one that turns at a junction, it is the longest part."""
         row = self.shares[window].toarray()[0]
         start, end = max(self.steps.stretches(row > 0), key=lambda part: part[1] - part[0])
         span = self.steps.within((start, end))

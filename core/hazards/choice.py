@@ -15,7 +15,10 @@ from .outcomes import Hazard, Preview
 
 
 def hazard_of(pipe: Pipe | None, conditions: Conditions, preview: Preview | None = None) -> Hazard:
-    """A slow model shows `preview` each release as it is done, the largest first."""
+    """The hazard of a pipe, by the model that suits its fluid and the study.
+
+    A slow model shows `preview` each release as it is done, the largest first.
+    """
     if conditions.study.hazard is not None:
         return imported_hazard(conditions.study.hazard)
     if pipe is None:

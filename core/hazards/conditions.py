@@ -14,6 +14,8 @@ from ..text import tr
 
 @dataclass(frozen=True)
 class Conditions:
+    """The study and the assumptions under which a hazard is modelled."""
+
     study: Study
     assumptions: Assumptions
 

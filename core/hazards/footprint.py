@@ -19,7 +19,9 @@ _SAMPLES_PER_SECTOR = 3
 
 @dataclass(frozen=True, eq=False)
 class Footprint:
-    """`values[i, j]` holds at `radii_m[i]`, in the sector centred `j` sectors clockwise from the axis.
+    """A quantity, such as the chance of death, on rings and sectors around a release point.
+
+    `values[i, j]` holds at `radii_m[i]`, in the sector centred `j` sectors clockwise from the axis.
 
     The axis points downwind; after `turned`, it points north. There is one column where direction does not
     matter, otherwise `SECTORS`. Radii start at 0 and never fall. Values are linear between radii, step where
@@ -31,7 +33,10 @@ class Footprint:
 
     @classmethod
     def radial(cls, radii_m: Sequence[float] | Floats, values: Sequence[float] | Floats) -> Footprint:
-        """The first value also holds from the centre out to the first radius."""
+        """A footprint that is the same in all directions.
+
+        The first value also holds from the centre to the first radius.
+        """
         return cls._trimmed(np.asarray(radii_m, dtype=float), np.asarray(values, dtype=float)[:, None])
 
     @classmethod
@@ -101,7 +106,7 @@ class Footprint:
         return (along(before) * (1 - turn) + along(before + 1) * turn) * inside
 
     def at_radii(self, radii_m: Floats) -> Floats:
-        """Of a radial footprint."""
+        """The values of a radial footprint at some radii."""
         return np.interp(radii_m, self.radii_m, self.values[:, 0], right=0.0)
 
     def locate(self, radii_m: Floats, side: str = "left") -> tuple[Ints, Floats, Flags]:
@@ -126,7 +131,7 @@ NOTHING = Footprint(np.zeros(2), np.zeros((2, 1)))
 
 
 def weighted_sum(terms: Iterable[tuple[float, Footprint]]) -> Footprint:
-    """The exact sum, with every term's steps kept."""
+    """The exact weighted sum of footprints, with every term's steps kept."""
     kept = [(weight, footprint) for weight, footprint in terms if weight > 0 and footprint.reach_m > 0]
     if not kept:
         return NOTHING

@@ -36,7 +36,7 @@ class _SizeClass:
 
 
 def release_frequencies(pipe: Pipe, releases: Sequence[Release], assumptions: Assumptions) -> Frequencies:
-    """Each release takes its own frequency if it has one, otherwise the whole rate of its size class."""
+    """The frequency of each release: its own if it has one, otherwise the whole rate of its size class."""
     rates = {r.name: r.frequency_per_km_yr for r in releases if r.frequency_per_km_yr is not None}
     looked_up = [release for release in releases if release.name not in rates]
     notes: list[str] = []
@@ -180,7 +180,10 @@ def _unlike(pipe: Pipe, name: str, reference: Mapping[str, float]) -> list[str]:
 
 
 def _third_party_factor(pipe: Pipe, assumptions: Assumptions) -> float:
-    """Cover acts exponentially through the published points at 1 m and 2 m, and earns nothing more below 2 m."""
+    """The factor by which a pipe's protection and surroundings change its rate of third-party damage.
+
+    Cover acts exponentially through the published points at 1 m and 2 m, and earns nothing more below 2 m.
+    """
     factor = 1.0
     if pipe.cover_m != 1:
         factor *= assumptions.frequency.cover_2m_factor ** (min(pipe.cover_m, 2.0) - 1)

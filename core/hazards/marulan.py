@@ -43,7 +43,7 @@ def marulan_hazard(pipe: Pipe, conditions: Conditions) -> Hazard:
 
 
 def release_flow_kg_s(pipe: Pipe, release: Release, assumptions: Assumptions) -> float:
-    """The study takes a rupture as one hole of the pipe's outside diameter."""
+    """The steady flow from a release. The Marulan study takes a rupture as one hole of the pipe's outside diameter."""
     return ideal_choked_flow_kg_s(
         min(release.hole_mm or math.inf, pipe.diameter_mm) / 1000,
         pipe.pressure_pa,
@@ -55,14 +55,14 @@ def release_flow_kg_s(pipe: Pipe, release: Release, assumptions: Assumptions) ->
 
 
 def _ignition_probability(release: Release, assumptions: Assumptions) -> float:
-    """A hole larger than the study's classes ignites as a rupture does."""
+    """The chance that a release ignites. A hole larger than the study's classes ignites as a rupture does."""
     classes = sorted(assumptions.marulan.hole_ignition, key=lambda row: row["largest_hole_mm"])
     fitting = [row for row in classes if release.hole_mm is not None and release.hole_mm <= row["largest_hole_mm"]]
     return fitting[0]["probability"] if fitting else assumptions.marulan.rupture_ignition
 
 
 def _jet_fire(release: Release, frequency: float, flow_kg_s: float, assumptions: Assumptions) -> Outcome:
-    """The flame points at the receptor, and radiates from its middle."""
+    """The outcome of a jet fire. The flame points at the receptor, and radiates from its middle."""
     radiated_w = assumptions.marulan.radiated_fraction * assumptions.marulan.heat_mj_kg * 1e6 * flow_kg_s
     centre_m = assumptions.marulan.flame_length_factor * math.sqrt(flow_kg_s) / 2
     death = heat_probit_probability(
@@ -85,7 +85,10 @@ def _jet_fire(release: Release, frequency: float, flow_kg_s: float, assumptions:
 
 
 def _flash_fire(release: Release, frequency: float, cloud_kg: float, assumptions: Assumptions) -> Outcome:
-    """The study sizes the burning cloud from its TNT equivalent. It is listed as the flammable limit's reach."""
+    """The outcome of a flash fire.
+
+    The study sizes the burning cloud from its TNT equivalent. It is listed as the flammable limit's reach.
+    """
     energy_mj = assumptions.marulan.tnt_yield * assumptions.marulan.heat_mj_kg * cloud_kg
     radius_m = assumptions.marulan.flash_radius_factor * (energy_mj / assumptions.marulan.tnt_mj_kg) ** (1 / 3)
     cloud = Footprint.disc(radius_m)

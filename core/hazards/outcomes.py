@@ -13,6 +13,8 @@ from .footprint import Footprint
 
 
 class Harm(str, Enum):
+    """The level of harm whose chance a footprint gives."""
+
     DEATH = "death"
     DANGEROUS_DOSE = "dangerous_dose"
     CASUALTY = "casualty"  # What societal risk counts.
@@ -41,6 +43,8 @@ _STAND_INS = {
 
 
 class Effect(str, Enum):
+    """A physical effect whose reach is reported, such as heat or overpressure."""
+
     HEAT = "heat_kw_m2"
     HEAT_DOSE = "heat_dose_kj_m2"
     FIREBALL_RADIUS = "fireball_radius"
@@ -86,7 +90,10 @@ class Outcome:
     flame: Footprint | None = None
 
     def footprint(self, harm: Harm, exposure: Exposure) -> Footprint:
-        """A model that gives no footprint at all for a harm has it stood in for by death."""
+        """The footprint of a harm for an exposure.
+
+        Where the model gives none at all for that harm, death's stands in.
+        """
         if (harm, Exposure.OUTDOORS) not in self.footprints:
             harm = Harm.DEATH
         keys = ((harm, candidate) for candidate in (exposure, *_STAND_INS[exposure]))
@@ -95,7 +102,7 @@ class Outcome:
 
 @dataclass(frozen=True, eq=False)
 class Hazard:
-    """All that one kind of pipe can do.
+    """Every outcome of one kind of pipe, with the model's notes on it.
 
     `notes` are limits that the user must be told. `reaches` belong to the pipe and to no one outcome.
     `facts` are (label, text) pairs that a risk engineer would check, such as the phase or a flow rate.
@@ -118,7 +125,7 @@ class Hazard:
         return max((item.reach_m for outcome in possible for item in outcome.footprints.values()), default=0.0)
 
     def by_outcome(self) -> dict[tuple[str, str], Hazard]:
-        """The part that is each outcome of each release, in all weathers and periods."""
+        """This hazard split into a part for each outcome of each release, over all weathers and periods."""
         alike = defaultdict(list)
         for outcome in self.outcomes:
             alike[outcome.release, outcome.name].append(outcome)

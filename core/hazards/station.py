@@ -50,7 +50,10 @@ def preset_equipment(name: str, assumptions: Assumptions) -> list[Equipment]:
 def equipment_hazard(
     equipment: Sequence[Equipment], pipe: Pipe, conditions: Conditions, model: Callable[[Pipe, Conditions], Hazard]
 ) -> Hazard:
-    """`model` gives a pipe's hazard. Every release is fed by the line, with no credit for the station's own valves."""
+    """The hazard of a station's equipment.
+
+    `model` gives a pipe's hazard. Every release is fed by the line, with no credit for the station's own valves.
+    """
     feed = tr("{fluid}, {diameter:g} mm at {pressure:g} barg")
     facts = [(tr("Fed by"), feed.format(fluid=pipe.fluid, diameter=pipe.diameter_mm, pressure=pipe.pressure_barg))]
     notes = [
@@ -113,7 +116,7 @@ def _rates(
 def _release_hazard(
     pipe: Pipe, hole_mm: float | None, conditions: Conditions, model: Callable[[Pipe, Conditions], Hazard]
 ) -> Hazard:
-    """One release a year, above ground."""
+    """The hazard of one release a year, above ground."""
     assumptions = conditions.assumptions
     release = Release("rupture" if hole_mm is None else "hole", hole_mm, 1.0, "jet" if pipe.fluid == "co2" else None)
     changes = {} if pipe.fluid == "co2" else _above_ground(pipe, release, assumptions)
@@ -132,13 +135,13 @@ def _above_ground(pipe: Pipe, release: Release, assumptions: Assumptions) -> dic
     if not passed:
         raise InputError(tr("stations.ignition needs a row with over_kg_s 0."))
     chance = max(passed, key=lambda row: row["over_kg_s"])["probability"]
-    kind, upward = "rupture" if release.is_rupture else "hole", assumptions.stations.upward_share
+    release_type, upward = "rupture" if release.is_rupture else "hole", assumptions.stations.upward_share
     return {
         "gas.ignition_rule": "table",
-        "gas.ignition_table": ({"release": kind, "over_mm": 0.0, "probability": chance},),
+        "gas.ignition_table": ({"release": release_type, "over_mm": 0.0, "probability": chance},),
         "gas.sources": (
-            {"release": kind, "source": "jet", "share": upward},
-            {"release": kind, "source": "slanting_jet", "share": 1 - upward},
+            {"release": release_type, "source": "jet", "share": upward},
+            {"release": release_type, "source": "slanting_jet", "share": 1 - upward},
         ),
         "marulan.hole_ignition": (),
         "marulan.rupture_ignition": chance,

@@ -60,7 +60,10 @@ _SHEDS_TOGETHER, _SHEDS_WITHIN_M = 10, 100.0
 
 
 def split_off_land(features: Features, layer: PopulationLayer) -> tuple[Features, Features]:
-    """A layer's buildings, and its forests, fields and grounds, which an unfiltered OpenStreetMap layer holds too."""
+    """Split a layer into its buildings and its land.
+
+    An unfiltered OpenStreetMap layer holds forests, fields and grounds too.
+    """
     is_land = np.zeros(len(features), dtype=bool)
     if features.field_called("building") and plain(layer.use_field or "building") == "building":
         tags = features.named_or(None, *schema_of(features).land)
@@ -79,7 +82,7 @@ def building_places(features: Features, layer: PopulationLayer, assumptions: Ass
     """The occupied buildings. `label` tells them from those of other layers."""
     schema = schema_of(features)
     features.reading.schema = schema.title
-    features, shares = _detached(features)
+    features, shares = _single_buildings(features)
     storeys, heights, dwellings, floors = _stated_sizes(features, layer, schema)
     sizes = Sizes(
         shapely.area(features.shapes), storeys.positive, heights.positive, dwellings.positive * shares, floors.positive
@@ -215,7 +218,7 @@ def _doubt_few_dwellings(
     features: Features, layer: PopulationLayer, uses: Uses, sizes: Sizes, dwellings: Stated, is_estimated: Flags,
     assumptions: Assumptions,
 ) -> None:  # fmt: skip
-    """A number of dwellings holds, but not in silence where it empties most of a block."""
+    """Doubt a stated number of dwellings that leaves most of a block empty. The number is still used."""
     is_stated = is_estimated & (uses.occupancy == HOME) & (sizes.dwellings > 0)
     if is_stated.any() and not layer.trust_counts:
         table = UseTable(assumptions)
@@ -242,7 +245,7 @@ def _estimate_note(features: Features, uses: Uses, is_estimated: Flags) -> str:
     )
 
 
-def _detached(features: Features) -> tuple[Features, Floats]:
+def _single_buildings(features: Features) -> tuple[Features, Floats]:
     """One feature for each building, where a multi-part one holds several, and its share of that feature."""
     several = shapely.get_num_geometries(features.shapes) > 1
     if not several.any():

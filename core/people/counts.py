@@ -20,7 +20,7 @@ from .stated import trust_remedy
 
 @dataclass(frozen=True, eq=False)
 class Counts:
-    """One layer's polygons and their residents, with NaN for a count that is not known.
+    """One layer's counted polygons and their residents, with NaN for a count that is not known.
 
     `examples` name each in a doubt. `first_drawn` is set for drawn developments.
     """
@@ -39,7 +39,7 @@ class Counts:
 
 
 def share_counts(buildings: Places, layers: Sequence[Counts], has_buildings: bool, assumptions: Assumptions) -> Places:
-    """The buildings with their shares, followed by the areas that have no home to put their people in.
+    """The buildings with their shares of the counts, followed by the areas that have no home to put their people in.
 
     Homes keep their own figure under a count that is unknown, or is 0 and not trusted.
     """

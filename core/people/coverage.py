@@ -1,4 +1,7 @@
-"""The ground for which the layers have data. A layer shows nothing where nobody lives, and nothing where it stops."""
+"""Works out the ground for which the layers have data.
+
+A layer looks the same where nobody lives as where it stops, so its extent must be judged.
+"""
 
 from __future__ import annotations
 
@@ -20,7 +23,7 @@ _FEWEST_TO_SHOW_AN_EXTENT = 20
 
 
 def ground_of_areas(shapes: Objects) -> shapely.Geometry:
-    """Census areas tile their ground. Slivers between neighbours are closed."""
+    """The ground that census areas cover, with the slivers between neighbours closed."""
     return shapely.union_all(shapely.buffer(shapes, 5.0, quad_segs=1))
 
 

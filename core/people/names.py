@@ -1,4 +1,4 @@
-"""What messages call a feature."""
+"""Names features for messages."""
 
 from __future__ import annotations
 
@@ -11,7 +11,10 @@ _LONGEST_NAME = 40
 
 
 def feature_names(features: Features, name_field: str | None, pattern: str, label: str = "") -> list[str]:
-    """Such as building #12, or building #12 “Mill Farm”: short, and enough to find it in the attribute table."""
+    """A name for each feature, such as building #12 or building #12 “Mill Farm”.
+
+    It is short, and enough to find the feature in the attribute table.
+    """
     before, _, after = pattern.partition("{id}")
     after += tr(" of {layer}").format(layer=label) if label else ""
     names = [f"{before}{number}{after}" for number in features.ids.tolist()]

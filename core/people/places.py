@@ -17,7 +17,7 @@ HOME = "home"
 BUILDING, AREA, SITE = "building", "area", "site"
 
 
-class Room(NamedTuple):
+class SitePart(NamedTuple):
     """A building or a smaller site in a site's grounds, and the share of the site's people who are in it."""
 
     shape: shapely.Geometry
@@ -47,7 +47,7 @@ class Places:
 
     @classmethod
     def of(cls, shapes: Objects, kind: str, people: Floats, names: Any, **columns: Any) -> Places:
-        """Each column is an array, or one value for all."""
+        """Build places from columns, each an array or one value for all."""
         values = {"kinds": kind, "people": people, "names": names, "occupancy": HOME, "resident": True,
                   "counted": True, "storeys": np.nan, "drawn": -1, "rooms": None, **columns}  # fmt: skip
         types = {"people": float, "storeys": float, "resident": bool, "counted": bool, "drawn": int}
@@ -77,7 +77,10 @@ class Places:
         return self.people * self.resident
 
     def with_rooms(self) -> tuple[Places, Ints, Floats]:
-        """These places, and after them each room as a building. With each, its place and its share of the people."""
+        """These places, followed by each site's `rooms` as buildings.
+
+        It also gives, for each of them, the index of its place and its share of that place's people.
+        """
         owners = np.flatnonzero(np.not_equal(self.rooms, np.array(None)))
         owners, rooms = np.repeat(owners, [len(own) for own in self.rooms[owners]]), self.rooms[owners]
         shapes, shares = (np.array([room[item] for own in rooms for room in own], dtype=object) for item in (0, 1))

@@ -38,7 +38,7 @@ _BEYOND_ROADS_M, _BEYOND_SITES_M = 1000.0, 5000.0
 
 
 @dataclass(frozen=True, eq=False)
-class Drawn:
+class DrawnDevelopment:
     """A development as the designer drew it."""
 
     shape: shapely.Geometry
@@ -49,13 +49,15 @@ class Drawn:
 
 @dataclass(frozen=True, eq=False)
 class Population:
-    """`coverage` is the ground that the data speak for. `people_read` counts residents.
+    """All the people in a study's layers, with the doubts about them.
+
+    `coverage` is the ground that the data speak for. `people_read` counts residents.
 
     `readings` has the record of each layer. `shared_doubts` and `notes` arise where layers are put together.
     """
 
     places: Places
-    drawn: tuple[Drawn, ...]
+    drawn: tuple[DrawnDevelopment, ...]
     roads: tuple[Road, ...]
     people_read: float
     coverage: shapely.Geometry
@@ -75,7 +77,7 @@ class Population:
 
 
 def check_layers(study: Study, route: Route, assumptions: Assumptions) -> None:
-    """Find out before the releases are modelled, not after, that a file is missing or too large."""
+    """Refuse a file that is missing or too large, before time is spent on modelling the releases."""
     for key, layer in study.layers():
         if isinstance(layer, PopulationLayer) and layer.kind == "raster":
             check_cells(layer, route, assumptions.people.raster_margin_km * 1000)
@@ -119,7 +121,7 @@ class _Layers:
         self.readings: list[Reading] = []
         self.buildings: list[Places] = []
         self.counts: list[Counts] = []
-        self.drawn: list[Drawn] = []
+        self.drawn: list[DrawnDevelopment] = []
         self.sites: list[tuple[Places, bool]] = []  # Each layer's, and whether its counts are trusted.
         self.signs = Signs()
         self._tiled: list[shapely.Geometry] = []  # The ground of each census layer and raster.
@@ -148,7 +150,7 @@ class _Layers:
         self._tiled.append(raster.coverage)
 
     def add_areas(self, layer: PopulationLayer) -> None:
-        """Census areas, the cells of a census grid, or drawn developments."""
+        """Add a layer of census areas, cells of a census grid, or drawn developments."""
         if layer.kind == "grid":
             cells = as_cells(read_features(layer, [POINTS, POLYGONS], role=POPULATION), layer.cell_size)
             features = bring_beside(self._route, cells, self._reach_m)
@@ -163,7 +165,9 @@ class _Layers:
             doubt_unread_numbers(features, layer.ignore_fields, PEOPLE_FIELD, np.nan_to_num(people), "people_field")
             for shape, name, count in zip(features.shapes, features.named_or(layer.name_field, "name"), people):
                 self.drawn.append(
-                    Drawn(shape, "" if name is None else text_of(name), not np.isnan(count), layer.trust_counts)
+                    DrawnDevelopment(
+                        shape, "" if name is None else text_of(name), not np.isnan(count), layer.trust_counts
+                    )
                 )
             self._scattered.append(features.shapes)
         else:
@@ -196,7 +200,10 @@ class _Layers:
             self.signs.add_land(self._read(land, "land_use", [POLYGONS], True), land)
 
     def coverage(self) -> shapely.Geometry:
-        """What the study states, or else what the layers show. A raster's no-data is a gap either way."""
+        """The ground that the data cover: as the study states it, or else as the layers show.
+
+        A raster's no-data is a gap either way.
+        """
         stated = None
         if self._study.coverage is not None:
             stated = shapely.union_all(self._read(self._study.coverage, "coverage", [POLYGONS]).shapes)

@@ -22,7 +22,10 @@ _MOST_POINTS = 2_000_000
 
 @dataclass(frozen=True, eq=False)
 class Receptors:
-    """`places` indexes the place that each point is part of, and `shares` is its share of that place."""
+    """The points at which people's risk is computed.
+
+    `places` indexes the place that each point is part of, and `shares` is its share of that place.
+    """
 
     points: Floats
     places: Ints
@@ -32,7 +35,7 @@ class Receptors:
     notes: tuple[str, ...] = ()
 
     def of_whole_places(self, owners: Ints, shares: Floats) -> Receptors:
-        """From points in the pieces that `Places.with_rooms` gives, to points in the places themselves."""
+        """These points, reassigned from the pieces that `Places.with_rooms` gives to the whole places."""
         return replace(self, places=owners[self.places], shares=self.shares * shares[self.places])
 
 

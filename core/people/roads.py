@@ -37,7 +37,10 @@ _BUSY_PER_DAY = 2000  # Lesser roads are often left uncounted.
 
 @dataclass(frozen=True)
 class Traffic:
-    """`directions` is 1 for a one-way carriageway. The flow and the lanes are those of each direction."""
+    """The traffic on one road.
+
+    `directions` is 1 for a one-way carriageway. The flow and the lanes are those of each direction.
+    """
 
     vehicles_per_day: float
     speed_km_h: float
@@ -63,6 +66,8 @@ class Queue:
 
 @dataclass(frozen=True, eq=False)
 class Road:
+    """One road: its line, class and traffic."""
+
     name: str
     road_class: str
     is_major: bool

@@ -1,4 +1,4 @@
-"""The building layers that we know by their fields. Each is a file in `resources/schemas/`."""
+"""Recognises published building layers by their fields. Each schema is a file in `resources/schemas/`."""
 
 from __future__ import annotations
 
@@ -16,7 +16,9 @@ _FALLBACKS = ("openstreetmap", "common")
 
 @dataclass(frozen=True)
 class BuildingSchema:
-    """Which fields hold what. A layer is of this schema if it has all the fields in any one of `recognised_by`.
+    """Which fields of a building layer hold what.
+
+    A layer is of this schema if it has all the fields in any one of `recognised_by`.
 
     `broad_use` holds only where `use` is empty. `second_use` says what else goes on in a building, as does any value
     in a field of `any_value`. `land` marks what is no building. `uses` lists the schema's words for each row of the

@@ -37,7 +37,7 @@ class Signs:
     places: list[tuple[shapely.Geometry, str, float]] = field(default_factory=list)
 
     def add_land(self, features: Features, layer: LandUseLayer | None = None) -> None:
-        """The residential polygons of a land-use layer, or those that any other layer happens to hold."""
+        """Add the residential polygons of a land-use layer, or those that any other layer happens to hold."""
         fields = features.fields_for(
             layer.class_field if layer else None, ("landuse", "fclass", "class") if layer else ["landuse"]
         )
@@ -49,7 +49,10 @@ class Signs:
         self.land += list(parts_of(features.shapes[is_residential], POLYGONS)[0])
 
     def add_places(self, features: Features, layer: PlaceLayer, assumptions: Assumptions) -> None:
-        """A place of no stated kind is taken as the smallest. Other kinds, such as an island, are no sign."""
+        """Add named places.
+
+        One of no stated class is taken as the smallest; other classes, such as islands, are ignored.
+        """
         rows = assumptions.signs.places
         by_tag = {plain(tag): row for row in rows for tag in row["tags"].split()}
         smallest = min(rows, key=lambda row: row["buildings"], default=None)
@@ -82,7 +85,7 @@ def doubt_unmapped_homes(
     if not (signs.streets or signs.land or signs.places or (places.kinds == SITE).any()):
         return []
     is_built = places.kinds == BUILDING
-    mapped = _Mapped(places.only(is_built), settled, assumptions.people.per_dwelling)
+    mapped = _MappedHomes(places.only(is_built), settled, assumptions.people.per_dwelling)
     streets = np.array(signs.streets, dtype=object)
     streets = _along(parts_of(streets[vicinity.may_touch(streets)], LINES)[0])
     land = np.array(signs.land, dtype=object)
@@ -138,7 +141,7 @@ def settled_ground(places: Places, drawn: Sequence[shapely.Geometry], assumption
     return np.concatenate([np.array(drawn, dtype=object), areas.shapes[is_dense]])
 
 
-class _Mapped:
+class _MappedHomes:
     """The occupied buildings and the settled ground, to be looked for near signs."""
 
     def __init__(self, buildings: Places, settled: Objects, per_dwelling: float) -> None:
@@ -167,7 +170,10 @@ class _Mapped:
         return bool(found < fewest and not len(self._settled.query(ground, predicate="intersects")))
 
     def lacks_near(self, sites: Floats) -> Flags:
-        """A site alone may stand well out of its village. Several together are a village."""
+        """Which sites have too few buildings near them.
+
+        A site alone may stand well out of its village. Several together are a village.
+        """
         company = cKDTree(sites).query_ball_point(sites, _SITES_TOGETHER_M, return_length=True)
         within_m = np.where(company > 2, _SITES_TOGETHER_M, _LONE_SITE_M)
         homes = cKDTree(self._points[self._buildings.resident])

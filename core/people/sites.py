@@ -1,4 +1,4 @@
-"""Schools, hospitals, caravan parks and other places where a resident's habits would be the wrong ones."""
+"""People at sites such as schools, hospitals and caravan parks, who keep other hours than residents."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from ..study.methods import Assumptions
 from ..study.parameters import Parameter
 from ..text import rounded, tr
 from .classes import IGNORED, classes_of
-from .places import BUILDING, SITE, Places, Room
+from .places import BUILDING, SITE, Places, SitePart
 from .stated import PEOPLE, PEOPLE_FIELD, doubt_unknown_counts, doubt_unread_numbers, read_stated, trust_remedy
 
 _TAG_FIELDS = ("amenity", "tourism", "leisure", "shop", "healthcare", "landuse", "building", "fclass", "kind", "type")
@@ -56,7 +56,10 @@ def site_places(features: Features, layer: SiteLayer, assumptions: Assumptions, 
 
 
 def _counts(features: Features, layer: SiteLayer, people_per_capacity: Floats) -> Floats:
-    """NaN where no number is known. OpenStreetMap's capacity is pitches at a camp site, and seats or beds elsewhere."""
+    """Each site's stated number of people.
+
+    NaN where no number is known. OpenStreetMap's capacity is pitches at a camp site, and seats or beds elsewhere.
+    """
     stated = read_stated(features, layer.people_field, ["people"], PEOPLE, layer.ignore_fields)
     capacity = read_stated(features, None, ["capacity"], _CAPACITY, layer.ignore_fields)
     counts = stated.values if layer.trust_counts else stated.positive
@@ -95,7 +98,7 @@ def add_sites(
                 lowered[site] = held
             indoors = min(held * assumptions.people.count_mismatch / people[site], 1.0) if areas[site] else 1.0
             rooms[site] = [
-                Room(room.shape, room.share * indoors * people[index] / held)
+                SitePart(room.shape, room.share * indoors * people[index] / held)
                 for index in inside
                 for room in _rooms_and_grounds(joined.shapes[index], rooms[index] or [])
             ]
@@ -105,9 +108,9 @@ def add_sites(
     return replace(joined, people=people, rooms=rooms).only(~gone | (joined.kinds == BUILDING)), doubts
 
 
-def _rooms_and_grounds(shape: shapely.Geometry, rooms: list[Room]) -> list[Room]:
+def _rooms_and_grounds(shape: shapely.Geometry, rooms: list[SitePart]) -> list[SitePart]:
     rest = 1 - sum(room.share for room in rooms)
-    return [*rooms, Room(shape, rest)] if rest > 1e-9 else rooms
+    return [*rooms, SitePart(shape, rest)] if rest > 1e-9 else rooms
 
 
 def _low_count_doubt(places: Places, estimates: dict[int, float]) -> Doubt:

@@ -35,7 +35,10 @@ _ANY_NUMBER = Parameter("")
 
 @dataclass(frozen=True, eq=False)
 class Stated:
-    """For each feature, its number or NaN, and its value as typed. `field` is empty if the layer has none."""
+    """The numbers that a layer states for one quantity: for each feature, its number or NaN, and its value as typed.
+
+    `field` is empty if the layer has none.
+    """
 
     field: str
     values: Floats
@@ -48,7 +51,7 @@ class Stated:
 
     @property
     def is_void(self) -> Flags:
-        """Where it holds 0 or a negative number, as files that have no NULL do."""
+        """Where the value is 0 or negative, which is how files that have no NULL mark a blank."""
         is_void = self.values == 0
         is_void[self.is_bad] = [str(value).strip().startswith("-") for value in self.typed[self.is_bad]]
         return is_void

@@ -24,7 +24,10 @@ _NONE = -1
 
 
 class Sizes(NamedTuple):
-    """For each building. All but the footprint, which is 0 for a point, are NaN where they are not stated."""
+    """The size of each building.
+
+    All but the footprint, which is 0 for a point, are NaN where they are not stated.
+    """
 
     footprint_m2: Floats
     storeys: Floats
@@ -62,7 +65,10 @@ class UseTable:
         self.unknown = self.index[UNKNOWN]
 
     def storeys(self, use: Ints, sizes: Sizes) -> Floats:
-        """As stated, or from the height. A height that is far more than the storeys account for overrules them."""
+        """Each building's storeys, as stated or from its height.
+
+        A height that is far more than the stated storeys account for overrules them.
+        """
         if np.isnan(sizes.height_m).all():
             return sizes.storeys
         by_height = np.round(sizes.height_m / self._assumptions["buildings.storey_height_m"])
@@ -70,7 +76,10 @@ class UseTable:
         return np.where(np.isnan(sizes.storeys) | overrules, by_height, sizes.storeys)
 
     def people(self, use: Ints, sizes: Sizes) -> Floats:
-        """A home holds at least one household. Elsewhere, people follow floor area."""
+        """The estimated people in each building.
+
+        A home holds at least one household. Elsewhere, people follow floor area.
+        """
         assumptions, storeys, is_unknown = self._assumptions, self.storeys(use, sizes), use == self.unknown
         rows = {key: values[use] for key, values in self.columns.items() if key not in ("use", "tags")}
         floor_m2 = sizes.footprint_m2 * np.where(np.isnan(storeys), rows["storeys"], np.maximum(storeys, 1))
@@ -116,8 +125,8 @@ def read_uses(
         fallback[is_blank & has_no_dwellings] = table.index[schema.use_if_no_dwellings]
         is_blank = is_blank & ~has_no_dwellings
     specific = [np.where(rows == table.unknown, _NONE, rows) for rows in stated]
-    use, people = _fullest(np.full(len(features), _NONE), np.zeros(len(features)), specific, table, sizes)
-    use, people = _fullest(use, people, [np.where(is_specific, _NONE, fallback)], table, sizes)
+    use, people = _most_peopled_use(np.full(len(features), _NONE), np.zeros(len(features)), specific, table, sizes)
+    use, people = _most_peopled_use(use, people, [np.where(is_specific, _NONE, fallback)], table, sizes)
     # A shop or a hall in a block of homes is taken to have its ground floor only.
     is_block = is_specific & (table.columns["occupancy"][use] == HOME)
     any_value = {plain(field): name for field, name in schema.any_value.items()}
@@ -127,11 +136,11 @@ def read_uses(
             column = _as_any_value(column, any_value[plain(field)], words)
         others, odd = _candidates([column], words, table, len(features))
         others = [np.where(rows == table.unknown, _NONE, rows) for rows in others]
-        use, people = _fullest(use, people, others, table, sizes, is_block)
+        use, people = _most_peopled_use(use, people, others, table, sizes, is_block)
         strange = np.where(np.equal(strange, np.array(None)), odd, strange)
         is_blank = is_blank & np.equal(column, np.array(None))
     # Dwellings are homes, whatever else the building is called.
-    use, people = _fullest(use, people, [np.where(sizes.dwellings > 0, table.unknown, _NONE)], table, sizes)
+    use, people = _most_peopled_use(use, people, [np.where(sizes.dwellings > 0, table.unknown, _NONE)], table, sizes)
     names, occupancy = (table.columns[key][use].astype(object) for key in ("use", "occupancy"))
     return Uses([*main, *broad], names, occupancy, table.storeys(use, sizes), people, is_blank, strange)
 
@@ -141,7 +150,10 @@ def _all_blank(columns: Sequence[Objects], count: int) -> Flags:
 
 
 def _as_any_value(column: Objects, use: str, words: Vocabulary) -> Objects:
-    """OpenStreetMap has a value for every trade, so in a field such as shop any value means the field's own use."""
+    """A column in which any value stands for the field's own use.
+
+    OpenStreetMap has a value for every trade, so in a field such as shop they cannot all be listed.
+    """
     meant = {
         value: None if value in (None, "no") else value if words.is_users(value) or value == "hospital" else use
         for value in set(column.tolist())
@@ -170,7 +182,7 @@ def _by_position(names: Sequence[Sequence[str | None]], table: UseTable) -> Iter
         yield np.array([table.index[own[position] or UNKNOWN] if position < len(own) else _NONE for own in names])
 
 
-def _fullest(
+def _most_peopled_use(
     use: Ints, people: Floats, candidates: Sequence[Ints], table: UseTable, sizes: Sizes, is_block: Flags | bool = False
 ) -> tuple[Ints, Floats]:
     """Each building's use and people, after the candidates that give more people have taken over."""

@@ -68,13 +68,18 @@ class Vocabulary:
 
 
 def _word(text: str) -> str:
-    """Without case or punctuation, but for wildcards, and with umlauts spelt out as some German layers spell them."""
+    """A word in the form used for matching: without case or punctuation, but for wildcards.
+
+    Umlauts are spelt out, as some German layers spell them.
+    """
     spelt = unicodedata.normalize("NFKC", text).casefold().replace("ä", "ae").replace("ö", "oe").replace("ü", "ue")
     return re.sub(r"[^\w*?]|_", "", spelt)
 
 
 def _code(text: str) -> str:
-    """Without case, or marks between words. Other marks stay, since 1.1 is not 11 and A+ is not A-.
+    """A code in the form used for matching: without case, or marks between words.
+
+    Other marks stay, since 1.1 is not 11 and A+ is not A-.
 
     >>> _code("A-Road") == _code("a road"), _code("1.1") == _code("11"), _code("A+") == _code("A-")
     (True, False, False)

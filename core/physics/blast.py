@@ -31,7 +31,9 @@ _TNT_FITS = (
 
 
 def baker_strehlow_tang_bar(distance_m: Floats, energy_j: float, flame_mach: float) -> Floats:
-    """The curves against R = r / (2 E / p0)^(1/3), where the 2 is the ground's reflection. Mach 0.2 to 5.2.
+    """The overpressure of a vapour cloud explosion, by the Baker-Strehlow-Tang curves.
+
+    The curves against R = r / (2 E / p0)^(1/3), where the 2 is the ground's reflection. Mach 0.2 to 5.2.
 
     Logarithms are interpolated. The pressure is flat inside R = 0.2, and falls as 1 / R past 5, as sound does.
 
@@ -46,7 +48,9 @@ def baker_strehlow_tang_bar(distance_m: Floats, energy_j: float, flame_mach: flo
 
 
 def tnt_bar(distance_m: Floats, tnt_kg: float) -> Floats:
-    """kPa = exp(A + B u + C u² + D u³ + E u⁴), with u = ln(r / W^(1/3)). Fitted from 0.2 to 198.5 m/kg^(1/3).
+    """The overpressure at a distance from a charge of TNT.
+
+    kPa = exp(A + B u + C u² + D u³ + E u⁴), with u = ln(r / W^(1/3)). Fitted from 0.2 to 198.5 m/kg^(1/3).
 
     >>> round(float(tnt_bar(np.array(100.0), 1000)), 3)
     0.149
@@ -59,7 +63,7 @@ def tnt_bar(distance_m: Floats, tnt_kg: float) -> Floats:
 
 
 def blast_death_probability(overpressure_bar: Floats, one_percent_bar: float, all_bar: float) -> Floats:
-    """A power law through 1% and 100% at the two given levels.
+    """The chance of death from overpressure: a power law through 1% and 100% at the two given levels.
 
     >>> blast_death_probability(np.array([0.16, 0.3, 1.0]), 0.16, 0.3).round(6).tolist()
     [0.01, 1.0, 1.0]

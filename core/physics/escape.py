@@ -9,7 +9,9 @@ from .fire_field import FireField
 
 
 class Escape:
-    """People stand for `reaction_s` after ignition, and then run straight away from the release.
+    """The heat doses of people who run from one fire.
+
+    People stand for `reaction_s` after ignition, and then run straight away from the release.
 
     Doses are indexed by the bearing and radius that they start from.
     """
@@ -29,11 +31,14 @@ class Escape:
         self._rates = (flux * np.cbrt(flux)).transpose(0, 2, 1)
 
     def dose_in_the_open(self) -> Floats:
-        """With no shelter, for as long as the fire is followed."""
+        """The dose of someone who finds no shelter, for as long as the fire is followed."""
         return np.einsum("t,tbr->br", np.diff(self._fire.edges_s), self._rates)
 
     def dose_to_shelter(self, shelter_m: float, burn_m: Floats) -> Floats:
-        """They run `shelter_m` to a building, or on to the first that does not burn: past `burn_m` on each bearing."""
+        """The dose of someone who runs `shelter_m` to a building.
+
+        If that one burns, they run on to the first that does not: past `burn_m` on each bearing.
+        """
         run_m = np.maximum(shelter_m, burn_m[:, None] - self._fire.radii_m)
         edges = np.minimum(self._fire.edges_s[:, None, None], self._reaction_s + run_m / self._speed_m_s)
         return np.einsum("tbr,tbr->br", np.diff(edges, axis=0), self._rates)

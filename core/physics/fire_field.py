@@ -34,8 +34,11 @@ class Jet:
 
 
 @dataclass(frozen=True)
-class Burning:
-    """The fire is followed for `duration_s` from ignition, which comes `delay_s` after the failure."""
+class FireConditions:
+    """The jet, the weather and the timing of one fire.
+
+    The fire is followed for `duration_s` from ignition, which comes `delay_s` after the failure.
+    """
 
     jet: Jet
     wind_m_s: float
@@ -47,7 +50,9 @@ class Burning:
 
 @dataclass(frozen=True, eq=False)
 class FireField:
-    """`flux_kw_m2[step, bearing, radius]` holds between two of `edges_s`, which count from ignition.
+    """The heat flux on the ground around one fire, with time.
+
+    `flux_kw_m2[step, bearing, radius]` holds between two of `edges_s`, which count from ignition.
 
     Radii are evenly spaced in their logarithm. `flame` is the fire as it starts, after any fireball.
     Within `engulfed_m` of the release, a person is in or right under the flames.
@@ -94,9 +99,12 @@ def farthest_m(radii_m: Floats, values: Floats, level: float) -> Floats:
 
 
 def fire_field(
-    gas: Gas, flow: Outflow, burning: Burning, fireball: Fireball | None = None, refinement: int = 1
+    gas: Gas, flow: Outflow, burning: FireConditions, fireball: Fireball | None = None, refinement: int = 1
 ) -> FireField:
-    """The flame follows the flow without lag. While a fireball burns, it takes all the gas."""
+    """The heat flux around a release that burns.
+
+    The flame follows the flow without lag. While a fireball burns, it takes all the gas.
+    """
     start_s = fireball.duration_s if fireball else 0.0
     edges = np.union1d([0.0, start_s], np.geomspace(0.5, burning.duration_s, _STEPS * refinement))
     fire_edges = burning.delay_s + edges[edges >= start_s]

@@ -15,6 +15,8 @@ from .radiation import Air, transmissivity
 
 @dataclass(frozen=True)
 class Fireball:
+    """A fireball's mass, size, duration and surface heat flux."""
+
     mass_kg: float
     radius_m: float
     duration_s: float
@@ -43,7 +45,10 @@ def fireball_size(methane_kg: float) -> tuple[float, float]:
 
 
 def fireball_of(gas: Gas, flow: Outflow, emissive_kw_m2: float, longest_s: float) -> Fireball:
-    """It holds all that escapes while it burns. Hydrogen counts as the methane that gives the same heat."""
+    """The fireball of a release that ignites at once.
+
+    It holds all that escapes while it burns. Hydrogen counts as the methane that gives the same heat.
+    """
 
     def size(time_s: float) -> tuple[float, float]:
         return fireball_size(float(flow.released_by(time_s)) * gas.heat_j_kg / METHANE_HEAT_J_KG)

@@ -30,7 +30,10 @@ _MOST_STEPS = 2000
 
 @dataclass(frozen=True, eq=False)
 class Plume:
-    """Slices along the axis. The mass fraction at r from it is `peak` exp(-(r / `spread_m`)²)."""
+    """An unignited plume of gas, as slices along its axis.
+
+    The mass fraction at r from it is `peak` exp(-(r / `spread_m`)²).
+    """
 
     downwind_m: Floats
     height_m: Floats

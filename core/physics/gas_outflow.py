@@ -30,7 +30,10 @@ _SUPPLY_BAND = 0.002
 
 @dataclass(frozen=True)
 class GasLine:
-    """Until the valves shut, `beyond_m` of pipe past each one drains too, and `supply_kg_s` keeps arriving."""
+    """The gas line between two valves, and what feeds it.
+
+    Until the valves shut, `beyond_m` of pipe past each one drains too, and `supply_kg_s` keeps arriving.
+    """
 
     gas: Gas
     bore_m: float
@@ -49,7 +52,10 @@ class GasLine:
 
 @dataclass(frozen=True, eq=False)
 class Outflow:
-    """Both sides together. `speeds_m_s` is the jet's, once at atmospheric pressure. `held_kg` is still in the pipe."""
+    """The flow out of a failed gas line, with time.
+
+    Both sides together. `speeds_m_s` is the jet's, once at atmospheric pressure. `held_kg` is still in the pipe.
+    """
 
     times_s: Floats
     flows_kg_s: Floats
@@ -88,7 +94,10 @@ def orifice_flow_kg_s(gas: Gas, pressure_pa: float, temperature_k: float, area_m
 
 
 def outflow(line: GasLine, hole_m2: float | None, duration_s: float, refinement: float = 1.0) -> Outflow:
-    """`hole_m2` includes the discharge coefficient; None is a rupture. `refinement` divides every cell and step."""
+    """The flow with time from a hole or a rupture.
+
+    `hole_m2` includes the discharge coefficient; None is a rupture. `refinement` divides every cell and step.
+    """
     times = _times(line, duration_s, refinement)
     if hole_m2 is None:
         opening, supplies = 1.0, (line.supply_kg_s, 0.0)
@@ -100,7 +109,10 @@ def outflow(line: GasLine, hole_m2: float | None, duration_s: float, refinement:
 
 
 def _times(line: GasLine, duration_s: float, refinement: float) -> Floats:
-    """Steps start small at the failure, and again when the valves shut."""
+    """The times at which the outflow is solved.
+
+    Steps start small at the failure, and again when the valves shut.
+    """
 
     def growing(start_s: float, end_s: float, scale_s: float) -> Floats:
         return start_s + _stretched(0.0, end_s - start_s, scale_s, _STEP_GROWTH / refinement)

@@ -23,7 +23,9 @@ _HYDROGEN_ABSORPTION_PER_M = 0.228
 
 @dataclass(frozen=True)
 class Flame:
-    """The jet leaves `elevation_deg` above the downwind horizontal. It lifts off, then burns along `lean_deg`.
+    """The shape of a jet flame.
+
+    The jet leaves `elevation_deg` above the downwind horizontal. It lifts off, then burns along `lean_deg`.
 
     `length_m` is from the source to the tip.
     """

@@ -12,6 +12,8 @@ from ..arrays import Floats
 
 @dataclass(frozen=True)
 class Air:
+    """The air that heat passes through: its temperature, and its relative humidity from 0 to 1."""
+
     temperature_k: float
     humidity: float  # Relative, from 0 to 1.
 

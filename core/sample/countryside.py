@@ -115,7 +115,7 @@ _RIVER = (
 
 @dataclass
 class Countryside:
-    """Each layer is a list of (shape, attributes)."""
+    """The sample's layers as they are laid out. Each is a list of (shape, attributes)."""
 
     random: np.random.Generator
     layers: dict[str, list[tuple[shapely.Geometry, dict[str, Any]]]] = field(default_factory=dict)
@@ -167,7 +167,7 @@ def _blob(land: Countryside, centre: tuple[float, float], radius_m: float) -> sh
 
 
 def _streets(land: Countryside, outline: shapely.Polygon) -> None:
-    """A bent and broken grid."""
+    """A settlement's streets, as a bent and broken grid."""
     count = int(np.sqrt(outline.area) / 115) + 2
     grid = np.stack(np.meshgrid(*[np.arange(-count, count + 1) * 115.0] * 2), axis=-1)
     turn = land.random.uniform(0, np.pi)
@@ -248,7 +248,7 @@ def _houses(land: Countryside, outlines: list[shapely.Polygon]) -> None:
 
 
 def _farms(land: Countryside, roads: list[shapely.LineString], built_up: shapely.Geometry) -> None:
-    """A farmhouse, barns that hold nobody, and a track to the nearest road."""
+    """Add farms: each a farmhouse, barns that hold nobody, and a track to the nearest road."""
     routes, network = shapely.MultiLineString(land.shapes("routes")), shapely.MultiLineString(roads)
     for column, row in itertools.product(np.arange(150, WIDTH_M, 1_350), np.arange(150, HEIGHT_M, 1_350)):
         centre = np.clip(land.random.uniform(-520, 520, 2) + np.array([column, row]), 60, (WIDTH_M - 60, HEIGHT_M - 60))

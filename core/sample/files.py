@@ -22,7 +22,7 @@ _GAS = {"fluid": "natural-gas", "diameter_mm": 813, "wall_mm": 11, "pressure_bar
 
 
 def write_sample(folder: Path) -> Path:
-    """Returns the path of the main study."""
+    """Write the sample's layers and studies in a folder, and return the path of the main study."""
     with replacing(folder, keep_others=True) as staging:
         for name, features in lay_out(SEED).layers.items():
             shapes = shapely.transform(np.array([shape for shape, _ in features]), lambda xy: np.round(xy + ORIGIN, 2))

@@ -1,4 +1,4 @@
-"""Lets assumptions be read as attributes."""
+"""The base class that lets a group of assumptions be read as typed attributes."""
 
 from __future__ import annotations
 

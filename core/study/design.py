@@ -17,6 +17,8 @@ _ASSUMED: dict[str, Any] = {"source": "Our assumption", "unconfirmed": True}
 
 @dataclass(frozen=True)
 class Comparing:
+    """The settings for comparing route options."""
+
     options: RouteLayer | None = declare(
         "Route options",
         None,
@@ -33,12 +35,16 @@ class Comparing:
 
 @dataclass(frozen=True)
 class NoGoLayer(Layer):
+    """A layer of features that a new route must keep clear of."""
+
     clearance_m: float = declare("Clearance", 0.0, unit="m", minimum=0, maximum=10_000, help="Kept from each feature.")
     name_field: str | None = declare("Name", None, kind="text", help="Left out, a field called name is read.")
 
 
 @dataclass(frozen=True)
 class CostlyLayer(Layer):
+    """A layer of areas where pipe costs more, or less, to lay than usual."""
+
     factor: float = declare(
         "Cost factor", 2.0, minimum=0.1, maximum=1000, help="Times the usual cost. Holds where no field gives it."
     )
@@ -47,6 +53,8 @@ class CostlyLayer(Layer):
 
 @dataclass(frozen=True)
 class Rerouting:
+    """The settings for the search for a safer route."""
+
     from_m: float | None = declare("From chainage", None, unit="m", minimum=0, help="Left out, the start of the route.")
     to_m: float | None = declare("To chainage", None, unit="m", minimum=0, help="Left out, the end of the route.")
     extra_length: float = declare(
@@ -123,6 +131,8 @@ class Measure:
 
 @dataclass(frozen=True)
 class Mitigating:
+    """The settings for choosing protective measures: the goal, the measures on offer and their costs."""
+
     goal: str = declare(
         "Findings to clear",
         "criteria",
@@ -162,6 +172,8 @@ class Mitigating:
 
 @dataclass(frozen=True)
 class Valuing:
+    """The settings for weighing a measure's cost against the harm that it prevents."""
+
     casualty_value: float | None = declare(
         "Value of a casualty averted",
         None,
@@ -182,7 +194,10 @@ class Valuing:
 
 @dataclass(frozen=True)
 class Bounds:
-    """Each input is divided by its factor, and multiplied by it."""
+    """The range over which the sensitivity tool varies each input.
+
+    Each input is divided by its factor, and multiplied by it.
+    """
 
     frequency: float = declare(
         "Failure frequency", 2.0, unit="×", minimum=1, maximum=100, help="It is divided and multiplied by this.",
@@ -200,6 +215,8 @@ class Bounds:
 
 @dataclass(frozen=True)
 class Design:
+    """The settings of all the design tools: a study's `design` key."""
+
     compare: Comparing = declare("Compare options", Comparing(), record=Comparing)
     reroute: Rerouting = declare("Reroute", Rerouting(), record=Rerouting)
     mitigate: Mitigating = declare("Mitigate", Mitigating(), record=Mitigating)

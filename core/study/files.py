@@ -1,4 +1,4 @@
-"""The study file."""
+"""Reads a study from a file or from Python data, and turns one back into JSON."""
 
 from __future__ import annotations
 

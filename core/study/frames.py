@@ -65,7 +65,7 @@ def _snapshot_of(frame: Any, name: str) -> Snapshot:
     if len(repeated):
         message = tr("{layer} has several columns of the same name ({names}).")
         raise InputError(message.format(layer=name, names=some(map(str, repeated))))
-    shapes = getattr(frame, "geometry", None)
+    shapes: Any = getattr(frame, "geometry", None)
     if not hasattr(shapes, "to_wkb"):
         raise InputError(tr("{layer} is a table with no geometry.").format(layer=name))
     index = [(key, frame.index.get_level_values(at)) for at, key in enumerate(frame.index.names) if key is not None]
@@ -90,7 +90,7 @@ def _plain_values(column: Any) -> list[Any]:
         convert = float
         if not any(missing) and types <= {bool, np.bool_}:
             convert = bool
-        elif not any(missing) and all(isinstance(value, numbers.Integral) and abs(value) < 2**63 for value in values):
+        elif not any(missing) and all(isinstance(value, (int, np.integer)) and abs(value) < 2**63 for value in values):
             convert = int
     return [None if value is None else convert(value) for value in values]
 

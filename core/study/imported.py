@@ -1,4 +1,4 @@
-"""What a specialist hands over in place of the built-in physics: scenarios or a transect."""
+"""A hazard that a specialist supplies in place of the built-in physics, as scenarios or as a transect."""
 
 from __future__ import annotations
 
@@ -45,6 +45,8 @@ def _read_curve(value: Any, place: Place, ordinate: Parameter = _PROBABILITY) ->
 
 @dataclass(frozen=True)
 class Scenario:
+    """One imported outcome: how often it happens, and its chance of harm by distance."""
+
     name: str = declare("Name", kind="text")
     frequency_per_km_yr: float = declare("Frequency", unit="/km/yr", minimum=0, maximum=1)
     harm: Curve = declare(
@@ -60,7 +62,7 @@ class Scenario:
 
 
 def _read_scenarios(value: Any, place: Place) -> tuple[Scenario, ...]:
-    """A list, or a CSV file with a row for each point of each scenario's curves."""
+    """Read scenarios from a list, or from a CSV file with a row for each point of each scenario's curves."""
     if not isinstance(value, str):
         return Parameter("", record=Scenario, many=True).read(value, place)
     path = resolve_path(value, place)
@@ -73,7 +75,7 @@ def read_curve_table(path: Path, record: type, frequency: str) -> list[dict[str,
     columns = {**parameters_of(record), "distance_m": _DISTANCE}
     columns.update({key: replace(_PROBABILITY, required=key == "harm") for key in _CURVES})
     rows = read_table(path, columns, {"scenario": "name", "probability": "harm"}, keep_others=True)
-    _tell_apart(rows, path)
+    _rename_repeats(rows, path)
     scenarios: dict[tuple[str | None, str, str], dict[str, Any]] = {}
     for row in rows:
         shared = {key: row[key] for key in parameters_of(record) if key not in _CURVES}
@@ -96,7 +98,7 @@ def _scenario_of(row: dict[str, Any]) -> tuple[str | None, str, str]:
     return row.get("equipment"), " ".join(row["name"].casefold().split()), row["period"]
 
 
-def _tell_apart(rows: list[dict[str, Any]], path: Path) -> None:
+def _rename_repeats(rows: list[dict[str, Any]], path: Path) -> None:
     """Rename rows that share a name but are of two scenarios, such as two weathers. As one, they would count once."""
     for heading in dict.fromkeys(heading for row in rows for heading in row[OTHER_CELLS]):
         cells: dict[tuple[str | None, str, str], list[tuple[dict[str, Any], str]]] = {}
@@ -117,7 +119,7 @@ def _tell_apart(rows: list[dict[str, Any]], path: Path) -> None:
 
 
 def _read_transect(value: Any, place: Place) -> Curve:
-    """A CSV file, or its rows as pairs."""
+    """Read a transect from a CSV file, or from its rows given as pairs."""
     if isinstance(value, str):
         path = resolve_path(value, place)
         rows = read_table(path, {"distance_m": _DISTANCE, "risk_per_yr": _RISK}, _TRANSECT_ALIASES)
@@ -132,6 +134,8 @@ def _read_transect(value: Any, place: Place) -> Curve:
 
 @dataclass(frozen=True)
 class ImportedHazard:
+    """A study's `hazard` key: an imported transect, or imported scenarios."""
+
     transect: Curve | None = declare(
         "Transect", None, reader=_read_transect, help="A CSV file of distance_m and risk_per_yr, or those pairs."
     )

@@ -16,9 +16,9 @@ from .pipe_table import PIPE_ROW, read_chainage, read_pipe_table
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
-    """Features as a host program holds them, which may be in no file. None stands for NULL.
+    """A layer's features held in memory, as read from a file, a QGIS layer or a GeoDataFrame.
 
-    `losses` says, a sentence for each, what the source holds that could not be handed over.
+    None stands for NULL. `losses` says, a sentence for each, what the source holds that could not be handed over.
     """
 
     name: str
@@ -40,6 +40,11 @@ def _read_encoding(value: Any, place: Place) -> str:
 
 @dataclass(frozen=True)
 class Layer:
+    """A layer that a study names: where its features are, and how to open them.
+
+    With a `snapshot`, the features are already in memory and filtered, and `source` is not opened.
+    """
+
     source: Path = declare("File", kind="path", help="Relative to the study file.")
     layer: str | None = declare("Layer", None, kind="text", help="Needed where the file holds several.")
     filter: str | None = declare("Filter", None, kind="text", help="An SQL condition, such as substance = 'gas'.")
@@ -100,6 +105,8 @@ def _may_be_empty() -> Any:
 
 @dataclass(frozen=True)
 class RouteLayer(Layer):
+    """The layer of the route's lines, and where along them its pipe data come from."""
+
     fields: Mapping[str, PipeField] = declare(
         "Pipe data from fields",
         {},
@@ -120,7 +127,7 @@ class RouteLayer(Layer):
 
     @property
     def pipe_keys(self) -> set[str]:
-        """The pipe values that it gives, at least in places."""
+        """The keys of the pipe values that its fields or table give, for some or all of the route."""
         return {*self.fields, *(key for row in self.pipe_table or () for key in row)} - {"from_m", "to_m"}
 
 
@@ -131,6 +138,8 @@ def _read_classes(value: Any, place: Place) -> dict[str, str]:
 
 @dataclass(frozen=True)
 class PopulationLayer(Layer):
+    """A layer of residents: buildings, census areas, drawn developments, a grid or a raster."""
+
     kind: str = declare("Kind", "buildings", choices=("buildings", "areas", "developments", "raster", "grid"))
     people_field: str | None = declare(
         "People", None, kind="text", help="Residents in each feature. Without it, those in buildings are estimated."
@@ -180,6 +189,8 @@ class PopulationLayer(Layer):
 
 @dataclass(frozen=True)
 class ClassedLayer(Layer):
+    """The base of layers whose features each have a class, read from a field or from OpenStreetMap's tags."""
+
     class_field: str | None = declare(
         "Class", None, kind="text", help="What each feature is. Left out, OpenStreetMap's tags are read."
     )
@@ -194,6 +205,8 @@ class ClassedLayer(Layer):
 
 @dataclass(frozen=True)
 class SiteLayer(ClassedLayer):
+    """A layer of sites where people gather, such as schools and hospitals."""
+
     people_field: str | None = declare(
         "People", None, kind="text", help="The most who are there. Left out, people or capacity is read."
     )
@@ -201,6 +214,8 @@ class SiteLayer(ClassedLayer):
 
 @dataclass(frozen=True)
 class RoadLayer(ClassedLayer):
+    """A layer of roads, with the fields that give their traffic."""
+
     flow_field: str | None = declare(
         "Vehicles a day", None, kind="text", help="On that line, in all its directions. Left out, aadt is read."
     )
@@ -209,11 +224,15 @@ class RoadLayer(ClassedLayer):
 
 @dataclass(frozen=True)
 class PlaceLayer(Layer):
+    """A layer of named towns and villages, used to notice homes that are missing from the data."""
+
     name_field: str | None = declare("Name", None, kind="text", help="Left out, a field called name is read.")
 
 
 @dataclass(frozen=True)
 class LandUseLayer(Layer):
+    """A layer of land use, whose residential land is used to notice homes that are missing from the data."""
+
     class_field: str | None = declare(
         "Class", None, kind="text", help="Left out, landuse is read. In a layer with no such field, all is residential."
     )
@@ -233,6 +252,8 @@ class Transformation:
 
 @dataclass(frozen=True)
 class ProposalLayer(Layer):
+    """A layer of proposed developments, which get planning advice and hold nobody."""
+
     sensitivity: float = declare(
         "Sensitivity",
         4.0,

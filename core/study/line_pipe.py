@@ -1,4 +1,4 @@
-"""Line pipe as the trade names it: nominal sizes and steel grades."""
+"""Converts the trade's names for line pipe, nominal sizes and steel grades, to numbers."""
 
 from __future__ import annotations
 

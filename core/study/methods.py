@@ -40,7 +40,10 @@ _METHOD_KEYS = {
 
 @dataclass(frozen=True)
 class Method:
-    """`reference` is a built-in name or the path of a user's file. Each assumption's `default` is its value."""
+    """A named set of assumptions and criteria, such as one country's.
+
+    `reference` is a built-in name or the path of a user's file. Each assumption's `default` is its value.
+    """
 
     reference: str | Path
     title: str

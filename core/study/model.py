@@ -33,6 +33,8 @@ DEFAULT_METHOD = "uk"
 
 @dataclass(frozen=True)
 class Study:
+    """Everything that a run is asked, checked. Each field is a key of the study file."""
+
     method: Method = declare(
         "Method", reader=read_method, help=f"A built-in method or a method file. Left out, {DEFAULT_METHOD}."
     )

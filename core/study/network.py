@@ -21,6 +21,8 @@ _ASSUMED: dict[str, Any] = {"source": "Our assumption", "unconfirmed": True}
 
 @dataclass(frozen=True)
 class PointLayer(Layer):
+    """A layer of the network's points: supplies, demands, storage, terminals and compressors."""
+
     kind: str | None = declare("Kind", None, choices=KINDS, help="It holds for each point that no field gives a kind.")
     kind_field: str | None = declare(
         "Kind field",
@@ -55,11 +57,15 @@ class PointLayer(Layer):
 
 @dataclass(frozen=True)
 class RegionLayer(Layer):
+    """A layer of polygons over which the network's demands are summed."""
+
     name_field: str | None = declare("Name", None, kind="text", help="Left out, a field called name is read.")
 
 
 @dataclass(frozen=True)
 class Network:
+    """A study's `network` key: the network's layers, and the settings for solving its flow."""
+
     pipes: RouteLayer | None = declare(
         "Pipes", None, record=RouteLayer, help="Each pipe's pressure is its maximum. Left out, the study's route."
     )

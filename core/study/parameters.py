@@ -42,8 +42,10 @@ class Place:
 
 @dataclass(frozen=True)
 class Parameter:
-    """`kind` is number, flag, text, choice, path, record (of the dataclass `record`), row (of `columns`)
-    or custom (read by `reader`). With `many`, the value is a list of those.
+    """The declaration of one input: its label, type of value, unit, range and source.
+
+    `kind` is number, flag, text, choice, path, record (of the dataclass `record`), row (of `columns`) or custom
+    (read by `reader`). With `many`, the value is a list of those.
 
     `designation` gives the number for a name that stands for one, such as DN600, and None for other text.
     """

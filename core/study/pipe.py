@@ -17,6 +17,8 @@ _LARGEST_INCHES, _STOUTEST_SMALL_PIPE = 100, 6
 
 @dataclass(frozen=True)
 class Pipe:
+    """The data of one kind of pipe: its fluid, size, pressure, burial and valves."""
+
     fluid: str = declare("Fluid", choices=("natural-gas", "hydrogen", "co2"))
     diameter_mm: float = declare(
         "Outside diameter",
@@ -81,7 +83,7 @@ class Pipe:
 
     @property
     def pressure_pa(self) -> float:
-        """Absolute."""
+        """The absolute pressure."""
         return (self.pressure_barg + ATMOSPHERE_BAR) * PA_PER_BAR
 
     @property
@@ -96,6 +98,8 @@ class Pipe:
 
 @dataclass(frozen=True)
 class Release:
+    """One way in which a pipe can fail: a hole of some size, or a rupture."""
+
     name: str = declare("Name", kind="text")
     hole_mm: float | None = declare(
         "Hole diameter", None, unit="mm", minimum=0.5, maximum=2500, help="Left out for a rupture."
@@ -126,6 +130,8 @@ class Release:
 
 @dataclass(frozen=True)
 class Weather:
+    """One weather condition, as a Pasquill stability class and a wind speed, with its probability."""
+
     stability: str = declare("Pasquill class", choices=tuple("ABCDEF"))
     wind_m_s: float = declare("Wind speed at 10 m", unit="m/s", minimum=0.5, maximum=30)
     probability: float = declare("Probability", 1.0, minimum=0, maximum=1, help="They add to 1 by day, and by night.")

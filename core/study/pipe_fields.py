@@ -52,7 +52,7 @@ def units_of(key: str) -> list[str]:
 
 
 def read_pipe_fields(value: Any, place: Place) -> dict[str, PipeField]:
-    """`route.fields`, checked."""
+    """Read and check a study's `route.fields`."""
 
     def reader(key: str) -> Parameter:
         return Parameter(key, reader=lambda field, at: _read_field(key, field, at))

@@ -55,7 +55,10 @@ PIPE_ROW = {
 
 
 def read_pipe_table(value: Any, place: Place) -> tuple[dict[str, Any], ...]:
-    """A CSV file or a workbook, or its rows. Each has `from_m`, `to_m` and the pipe values that it gives."""
+    """Read pipe data by chainage from a CSV file, a workbook or a list of rows.
+
+    Each row has `from_m`, `to_m` and the pipe values that it gives.
+    """
     if isinstance(value, str):
         path = resolve_path(value, place)
         value, place = _rows_of(path), Place(path.name)
@@ -107,7 +110,7 @@ def _key_of(heading: str) -> str | None:
 
 
 def _chainage_unit(headings: Sequence[Any]) -> str | None:
-    """From the first of some headings that has one."""
+    """The unit of chainage, from the first of some headings that names one."""
     for heading in headings:
         words = re.sub("from|start|begin|beg|to|end", " ", heading.lower().replace("_", " "))
         for unit, pattern in _UNITS_IN_HEADINGS:

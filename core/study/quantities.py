@@ -127,7 +127,7 @@ def converted(value: float, unit: str, other: str) -> float:
 
 
 def unit_shown(unit: str, system: str) -> str:
-    """What stands for one of our units when a study's `units` are `system`."""
+    """The unit in which to show values of one of our units, when a study's `units` are `system`."""
     return _US_UNITS.get(unit, unit) if system == "us" else unit
 
 

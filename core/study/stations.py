@@ -35,6 +35,8 @@ def _curve(key: str, *default: None) -> Any:
 
 @dataclass(frozen=True)
 class StationScenario:
+    """One outcome at a station, from another program: how often it happens, and its chance of harm by distance."""
+
     name: str = declare("Name", kind="text")
     frequency_per_yr: float = declare("Frequency", unit="/yr", minimum=0, maximum=1)
     harm: Curve = _curve("harm")
@@ -46,6 +48,8 @@ class StationScenario:
 
 @dataclass(frozen=True)
 class Equipment:
+    """One sort of equipment at a station, with how much of it there is."""
+
     kind: str = declare("Kind", kind="text", help="pipework, valve, or any name where the frequency is given.")
     count: float = declare("Number", 1.0, minimum=0, maximum=100_000)
     length_m: float | None = declare(
@@ -76,7 +80,7 @@ class Equipment:
 
 
 def _read_scenarios(value: Any, place: Place) -> tuple[StationScenario, ...]:
-    """A list, or a CSV file with a row for each disc or for each point of each curve."""
+    """Read a station's scenarios from a list, or from a CSV file with a row for each disc or point of a curve."""
     if isinstance(value, str):
         path = resolve_path(value, place)
         is_discs = Sheet.open(path, lambda cells: plain("radius_m") in map(plain, cells))
@@ -98,7 +102,7 @@ def _disc_entries(path: Path) -> list[dict[str, Any]]:
 
 
 def _read_equipment(value: Any, place: Place) -> tuple[Equipment, ...]:
-    """A list, or a CSV file with the same columns."""
+    """Read a station's equipment from a list, or from a CSV file with the same columns."""
     if isinstance(value, str):
         path = resolve_path(value, place)
         value, place = read_table(path, parameters_of(Equipment), {"equipment": "kind"}), Place(path.name)
@@ -111,7 +115,10 @@ def read_pipe_values(value: Any, place: Place) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class StationLayer(Layer):
-    """Each point takes all that is given: its preset, the equipment and the scenarios."""
+    """A layer of stations, as points, with what can fail at them.
+
+    Each point takes all that is given: its preset, the equipment and the scenarios.
+    """
 
     name_field: str | None = declare("Name", None, kind="text", help="Left out, a field called name is read.")
     preset: str | None = declare(

@@ -43,8 +43,11 @@ def check_bytes(path: Path, size: int, most_bytes: int) -> None:
 
 
 def read_text(path: Path, encoding: str | None = None, most_bytes: int = MOST_BYTES) -> str:
-    """Without an encoding, text that is neither marked nor valid UTF-8 is read in this computer's code page,
-    or else as Windows-1252."""
+    """Read a text file, whatever its encoding.
+
+    Without an encoding, text that is neither marked nor valid UTF-8 is read in this computer's code page, or else as
+    Windows-1252.
+    """
     try:
         with path.open("rb") as file:
             data = file.read(most_bytes + 1)
@@ -182,7 +185,10 @@ def _rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
 
 
 def _holds_data(cells: Sequence[str]) -> bool:
-    """A row that starts with # is a comment, unless it has numbers: "#1 rupture" is a name and "#REF!" a fault."""
+    """Whether a row holds data.
+
+    A row that starts with # is a comment, unless it has numbers: "#1 rupture" is a name and "#REF!" a fault.
+    """
     return any(cells) and (not cells[0].startswith("#") or any(map(_NUMERIC.match, cells[1:])))
 
 

@@ -1,4 +1,4 @@
-"""The wind rose."""
+"""Reads and checks a study's wind rose."""
 
 from __future__ import annotations
 
@@ -25,6 +25,8 @@ def _read_bearing(value: Any, place: Place) -> float | str:
 
 @dataclass(frozen=True)
 class WindSector:
+    """One sector of a wind rose: where the wind comes from, and how often."""
+
     from_deg: float = declare(
         "Wind from",
         reader=_read_bearing,
@@ -35,7 +37,10 @@ class WindSector:
 
 
 def read_wind_rose(value: Any, place: Place) -> tuple[WindSector, ...]:
-    """A list of sectors or a CSV file: one rose, or one each for day and night. Each comes to add to 1."""
+    """Read a wind rose from a list of sectors or a CSV file.
+
+    There is one rose, or one each for day and night. Each is scaled so that its probabilities add to 1.
+    """
     if isinstance(value, str):
         path = resolve_path(value, place)
         aliases = {

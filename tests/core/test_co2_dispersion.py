@@ -14,7 +14,7 @@ from routerisk.core.physics.co2.atmosphere import Atmosphere
 from routerisk.core.physics.co2.cloud import clouds_of
 from routerisk.core.physics.co2.dispersion import spread, sweep_m_s
 from routerisk.core.physics.co2.mixture import volume_fraction
-from routerisk.core.physics.co2.plume import fly
+from routerisk.core.physics.co2.plume import follow_plume
 from routerisk.core.physics.co2.sources import Crater, crater_stream, jet_streams
 from routerisk.core.study.pipe import Release
 
@@ -53,7 +53,7 @@ def test_a_fast_jet_thins_as_a_round_jet_and_its_image_in_the_ground():
 def test_a_plume_in_calm_air_rises_as_a_fountain_and_falls_back():
     """Turner (1966): the steady height is 2.46 radii times the Froude number. Its first rise is 1.4 times that."""
     stream = crater_stream(steady(100, 60), Crater(1, 1), AIR_K)
-    flight = follow(fly, stream, "D0.5")
+    flight = follow(follow_plume, stream, "D0.5")
     radius = stream.radius_m[0]
     steady_m = 2.46 * radius * 60 / math.sqrt(REDUCED_GRAVITY * radius) * (GAS_KG_M3 / AIR_KG_M3) ** 0.75
     assert steady_m < flight.height_m.max() < 1.5 * steady_m

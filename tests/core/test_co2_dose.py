@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from routerisk.core.physics.co2.cloud import Cloud, Grid
+from routerisk.core.physics.co2.cloud import Cloud, PolarGrid
 from routerisk.core.physics.co2.dose import Toxicity, fleeing_load, sheltered_load, staying_load
 
-GRID = Grid(scale_m=100, reach_m=1000, rings=200, rays=100)
+GRID = PolarGrid(scale_m=100, reach_m=1000, rings=200, rays=100)
 STEADY = Toxicity(exponent=8, dangerous_load=1.5e40, probit_constant=-90.8, probit_slope=1.01, peak_to_mean=1)
 BURSTS = Toxicity(8, 1.5e40, -90.8, 1.01, peak_to_mean=2)
 

@@ -65,7 +65,6 @@ CASES = {
     "renamed geometry": (homes().rename_geometry("outline").to_crs(4326), {}),
     "lost shapes": (with_lost_shapes(), {}),
     "filter": (homes(people=[1, 2, None, 40]), {**COUNTED, "filter": "People >= '2' AND building LIKE 'HO%'"}),
-    "no rows": (homes().iloc[:0], {"may_be_empty": True}),
     "stated CRS": (homes().set_crs(None, allow_override=True), {"crs": CRS}),
 }
 
@@ -99,6 +98,16 @@ def test_every_sort_of_layer_may_be_a_frame(tmp_path):
     assessment = assess(parse_study(data))
     assert outcome(assessment) == outcome(from_files(data, tmp_path))
     assert assessment.layer("route").wall_mm.tolist() == [12.5] and len(assessment.layer("stations")) == 1
+
+
+@pytest.mark.parametrize("may_be_empty", [False, True])
+def test_a_frame_with_no_rows_is_doubted_unless_it_may_be_empty(may_be_empty, tmp_path):
+    data = study() | {"roads": [{"source": homes().iloc[:0], "may_be_empty": may_be_empty}]}
+    assessment = assess(parse_study(data))
+    assert any(each.cause == "lost" for each in assessment.findings) != may_be_empty
+    assert outcome(assessment) == outcome(from_files(data, tmp_path))
+    write_results(assessment, tmp_path / "results")
+    assert outcome(assess(load_study(tmp_path / "results" / "study.json"))) == outcome(assessment)
 
 
 def test_a_missing_count_is_unknown_whatever_marks_it():

@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 from routerisk.core.hazards.gas.footprints import circle_outline, footprint_of
 from routerisk.core.physics.blast import baker_strehlow_tang_bar, tnt_bar
 from routerisk.core.physics.escape import Escape
-from routerisk.core.physics.fire_field import BEARINGS_RAD, Burning, FireField, Jet, fire_field
+from routerisk.core.physics.fire_field import BEARINGS_RAD, FireConditions, FireField, Jet, fire_field
 from routerisk.core.physics.fireball import fireball_of
 from routerisk.core.physics.flash_fire import plume
 from routerisk.core.physics.gas_outflow import GasLine, Outflow, outflow
@@ -107,7 +107,9 @@ def test_distances_do_not_move_with_the_grid(isolation_s, spacing_m, delay_s):
     ball = None if delay_s else fireball_of(METHANE, flow, 270, 30)
 
     def distances(refinement):
-        fire = fire_field(METHANE, flow, Burning(Jet(90, 0.25, 0.35), 5, AIR, delay_s, 900, 0.25), ball, refinement)
+        fire = fire_field(
+            METHANE, flow, FireConditions(Jet(90, 0.25, 0.35), 5, AIR, delay_s, 900, 0.25), ball, refinement
+        )
         escape = fire.distances_to(Escape(fire, 5, 1).dose_in_the_open(), 1050)
         heat = fire.distances_to(fire.sustained_kw_m2(20), 5)
         return [building_burn_m(fire, 14.7, 118.6).max(), escape.max(), heat.max()]

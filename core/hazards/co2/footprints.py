@@ -1,4 +1,4 @@
-"""From a CO2 cloud to footprints of harm, and distances to concentrations."""
+"""Turns a CO2 cloud into footprints of harm, and distances to concentrations."""
 
 from __future__ import annotations
 
@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Floats
-from ...physics.co2.cloud import Cloud, Grid
+from ...physics.co2.cloud import Cloud, PolarGrid
 from ...physics.co2.dose import Toxicity, fleeing_load, sheltered_load, staying_load
 from ..footprint import NOTHING, Footprint
 from ..outcomes import Effect, Exposure, Harm, Reach
-from .settings import People
+from .settings import HarmRules
 
 _RADII = 100
 _NEGLIGIBLE_PROBABILITY = 1e-4
@@ -23,11 +23,13 @@ _Loads = Sequence[tuple[float, Floats]]
 
 @dataclass(frozen=True, eq=False)
 class Effects:
+    """What one CO2 cloud does: its footprints of harm, and how far each concentration reaches."""
+
     footprints: Mapping[tuple[Harm, Exposure], Footprint]
     reaches: tuple[Reach, ...]
 
 
-def effects_of(cloud: Cloud, people: People) -> Effects:
+def effects_of(cloud: Cloud, people: HarmRules) -> Effects:
     footprints = {}
     for exposure, loads in _loads(cloud, people).items():
         death, dangerous_dose = _harm(cloud.grid, loads, people.toxicity)
@@ -37,7 +39,7 @@ def effects_of(cloud: Cloud, people: People) -> Effects:
     return Effects(footprints, tuple(_reach(cloud, level) for level in people.levels_ppm))
 
 
-def _loads(cloud: Cloud, people: People) -> dict[Exposure, _Loads]:
+def _loads(cloud: Cloud, people: HarmRules) -> dict[Exposure, _Loads]:
     toxicity, escape, frailty = people.toxicity, people.escape, people.vulnerable_load_factor
     staying = staying_load(cloud, toxicity)
     outdoors = vulnerable = [(1.0, staying)]
@@ -57,8 +59,11 @@ def _loads(cloud: Cloud, people: People) -> dict[Exposure, _Loads]:
     }
 
 
-def _harm(grid: Grid, loads: _Loads, toxicity: Toxicity) -> tuple[Footprint, Footprint]:
-    """Death, and a dangerous dose or worse. A load is interpolated as its n-th root, which is like a concentration."""
+def _harm(grid: PolarGrid, loads: _Loads, toxicity: Toxicity) -> tuple[Footprint, Footprint]:
+    """The footprints of death, and of a dangerous dose or worse.
+
+    A load is interpolated as its n-th root, which is like a concentration.
+    """
     root = 1 / toxicity.exponent
     least_load = min(toxicity.dangerous_load, toxicity.load_that_kills(_NEGLIGIBLE_PROBABILITY))
     parts = [(share, load**root) for share, load in loads if share > 0]
@@ -95,6 +100,9 @@ def _reach(cloud: Cloud, level_ppm: float) -> Reach:
 
 
 def _radii_m(reach_m: float) -> Floats:
-    """Closer together near the release, where a plume that lands far off can leave a small patch of its own."""
+    """The radii of a cloud's footprints.
+
+    They are closer together near the release, where a plume that lands far off can leave a small patch of its own.
+    """
     even = np.linspace(0, 1, _RADII)
     return 1.01 * reach_m * even * (0.3 + 0.7 * even)

@@ -1,4 +1,4 @@
-"""CO2: a toxic cloud for each release in each weather."""
+"""The CO2 hazard model: a toxic cloud for each release in each weather."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ from ..conditions import Conditions
 from ..frequencies import release_frequencies
 from ..outcomes import Hazard, Outcome, Preview
 from .footprints import Effects, effects_of
-from .settings import Breach, People, breach_of, crater_of, people_of, surroundings_of, wind_of
+from .settings import Breach, HarmRules, breach_of, crater_of, people_of, surroundings_of, wind_of
 
 # What the tests sweep, and the range of the passive spread's law.
 _DIAMETERS_MM, _PRESSURES_BARG, _TEMPERATURES_C, _WINDS_M_S = (100, 1219), (10, 200), (0, 45), (1, 15)
@@ -96,7 +96,7 @@ def clear_caches() -> None:
 
 @functools.lru_cache(maxsize=32)
 def _effects(
-    breach: Breach, crater: Crater | None, winds: tuple[Wind, ...], around: Surroundings, people: People
+    breach: Breach, crater: Crater | None, winds: tuple[Wind, ...], around: Surroundings, people: HarmRules
 ) -> tuple[Effects, ...]:
     discharge = blowdown_of(breach).discharge.sliced(around.refinement)
     sources = sources_of(discharge, breach, crater, around.air_k)
@@ -105,7 +105,7 @@ def _effects(
 
 
 def _releases(conditions: Conditions) -> tuple[Release, ...]:
-    """Left to the method, there is one release for each size class of its failure table."""
+    """The releases to model. Left to the method, there is one for each size class of the failure table."""
     by_marulan = (
         not conditions.study.releases
         and conditions.assumptions.frequency.table == "marulan"

@@ -23,7 +23,7 @@ _FOLLOWED_TO = 1e-3  # Of CO2 by volume: far under any that harms.
 
 @dataclass(frozen=True)
 class Breach:
-    """All that the outflow depends on."""
+    """A failed CO2 pipe and its opening: all that the outflow depends on."""
 
     pressure_pa: float
     temperature_k: float
@@ -35,7 +35,9 @@ class Breach:
 
 
 @dataclass(frozen=True)
-class Escape:
+class EscapeRules:
+    """How people outdoors flee a cloud: the share who do, how soon and how fast."""
+
     share: float
     reaction_s: float
     speed_m_s: float
@@ -43,12 +45,12 @@ class Escape:
 
 
 @dataclass(frozen=True)
-class People:
-    """All that turns a cloud into harm. Air changes are per hour."""
+class HarmRules:
+    """The assumptions that turn a cloud into harm. Air changes are per hour."""
 
     toxicity: Toxicity
     vulnerable_load_factor: float
-    escape: Escape | None
+    escape: EscapeRules | None
     house_air_changes: float
     caravan_air_changes: float
     car_air_changes: float
@@ -76,7 +78,7 @@ def breach_of(pipe: Pipe, release: Release, assumptions: Assumptions) -> Breach:
 
 
 def crater_of(pipe: Pipe, release: Release, assumptions: Assumptions) -> Crater | None:
-    """None for a jet."""
+    """The crater that a release comes out of, or None if it is a jet."""
     if (release.source or assumptions.co2.source) == "jet":
         return None
     path_m = 2 * (pipe.cover_m + pipe.diameter_mm / 1000)
@@ -116,7 +118,7 @@ def surroundings_of(conditions: Conditions) -> Surroundings:
     )
 
 
-def people_of(assumptions: Assumptions) -> People:
+def people_of(assumptions: Assumptions) -> HarmRules:
     toxicity = Toxicity(
         exponent=assumptions.co2.toxic_exponent,
         dangerous_load=assumptions.co2.dangerous_load,
@@ -126,14 +128,14 @@ def people_of(assumptions: Assumptions) -> People:
     )
     escape = None
     if assumptions.co2.fleeing_share > 0:
-        escape = Escape(
+        escape = EscapeRules(
             assumptions.co2.fleeing_share,
             assumptions.co2.reaction_s,
             assumptions.co2.fleeing_m_s,
             assumptions.co2.vulnerable_fleeing_m_s,
         )
     air_changes = assumptions.co2.air_changes
-    return People(
+    return HarmRules(
         toxicity=toxicity,
         vulnerable_load_factor=assumptions.co2.vulnerable_load_factor,
         escape=escape,

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...physics.blast import baker_strehlow_tang_bar, blast_death_probability, tnt_bar
-from ...physics.fire_field import Burning, FireField, Jet, farthest_m, fire_field
+from ...physics.fire_field import FireConditions, FireField, Jet, farthest_m, fire_field
 from ...physics.fireball import Fireball, fireball_of
 from ...physics.flash_fire import Plume, plume
 from ...physics.gas_outflow import GasLine, Outflow, outflow
@@ -18,8 +18,8 @@ from ...physics.gas_properties import Gas
 from ...physics.jet_flame import Flame
 from ..footprint import Footprint
 from ..outcomes import Effect, Exposure, Harm, Reach
-from .footprints import NEGLIGIBLE, OUTLINE_RAD, Chance, circle_outline, fire_outline, footprint_of, reach_of
-from .harm import NOBODY, Harmed, Harms, fire_harm, footprints_of
+from .footprints import NEGLIGIBLE, OUTLINE_RAD, ChanceOfHarm, circle_outline, fire_outline, footprint_of, reach_of
+from .harm import NOBODY, HarmedArea, Harms, fire_harm, footprints_of
 from .settings import BlastRules, CloudRules, FireballRules, FireRules
 
 _BLAST_RADII_M = np.geomspace(0.01, 1e5, 1200)
@@ -27,7 +27,10 @@ _BLAST_RADII_M = np.geomspace(0.01, 1e5, 1200)
 
 @dataclass(frozen=True)
 class Opening:
-    """`hole_m2` includes the discharge coefficient, and is None for a rupture. Flow is followed for `duration_s`."""
+    """A failed gas line and the opening in it.
+
+    `hole_m2` includes the discharge coefficient, and is None for a rupture. Flow is followed for `duration_s`.
+    """
 
     line: GasLine
     hole_m2: float | None
@@ -36,7 +39,10 @@ class Opening:
 
 @dataclass(frozen=True)
 class Incident:
-    """Every incident ends in a fire. It may start with a fireball, or with a cloud that flashes and may explode."""
+    """One ignited gas release in one wind: all that its effects depend on.
+
+    Every incident ends in a fire. It may start with a fireball, or with a cloud that flashes and may explode.
+    """
 
     opening: Opening
     jet: Jet
@@ -50,6 +56,8 @@ class Incident:
 
 @dataclass(frozen=True, eq=False)
 class Effects:
+    """What one gas incident does: its footprints of harm, and how far each effect reaches."""
+
     footprints: Mapping[tuple[Harm, Exposure], Footprint]
     reaches: tuple[Reach, ...]
     flash: Footprint | None
@@ -59,6 +67,8 @@ class Effects:
 
 @dataclass(frozen=True, eq=False)
 class _Fire:
+    """The harm and the reaches of an incident's fire alone."""
+
     harms: Harms
     reaches: tuple[Reach, ...]
     flame: Flame
@@ -82,12 +92,12 @@ def effects_of(incident: Incident) -> Effects:
             outline_m = cloud.ground_reach_m(gas.by_mass(limit), rules.height_share, OUTLINE_RAD)
             reaches.append(reach_of(Effect.CONCENTRATION, float(round(limit * 1e6)), outline_m, zone))
             if share == 1:
-                killed = endangered = Harmed(outline_m)
+                killed = endangered = HarmedArea(outline_m)
                 flash = footprint_of(outline_m)
         if incident.blast is not None:
             death, dangerous_m, blast_reaches = _blast_of(gas, cloud, incident.blast)
-            killed = killed.joined(Harmed(NOBODY.outline_m, (death,)))
-            endangered = killed.joined(Harmed(dangerous_m))
+            killed = killed.joined(HarmedArea(NOBODY.outline_m, (death,)))
+            endangered = killed.joined(HarmedArea(dangerous_m))
             reaches.extend(blast_reaches)
     return Effects(footprints_of(fire.harms, killed, endangered), tuple(reaches), flash, fire.flame, fire.fireball)
 
@@ -101,7 +111,7 @@ def clear_caches() -> None:
 def _fire_of(incident: Incident) -> _Fire:
     gas, flow, rules = incident.opening.line.gas, flow_from(incident.opening), incident.fire
     ball = incident.fireball
-    burning = Burning(
+    burning = FireConditions(
         incident.jet, incident.wind_m_s, rules.air, incident.delay_s, rules.duration_s, rules.hydrogen_radiated_most
     )
     field = fire_field(
@@ -128,7 +138,10 @@ def _fireball_reaches(field: FireField, fireball: Fireball, rules: FireballRules
 
 
 def _plume_of(incident: Incident, least_share: float) -> Plume:
-    """The cloud is that of the flow at ignition. A line that has emptied by then is given half its mean flow."""
+    """The flammable plume of an incident, from the flow at ignition.
+
+    A line that has emptied by then is given half its mean flow.
+    """
     gas, flow = incident.opening.line.gas, flow_from(incident.opening)
     flow_kg_s = float(flow.flow_at(incident.delay_s))
     mean_kg_s = float(flow.released_by(incident.delay_s)) / incident.delay_s
@@ -146,7 +159,7 @@ def _plume_of(incident: Incident, least_share: float) -> Plume:
     )
 
 
-def _blast_of(gas: Gas, cloud: Plume, rules: BlastRules) -> tuple[Chance, Floats, list[Reach]]:
+def _blast_of(gas: Gas, cloud: Plume, rules: BlastRules) -> tuple[ChanceOfHarm, Floats, list[Reach]]:
     """The chance of death, the outline of a dangerous dose, and the reaches. All the flammable gas takes part,
     as if it lay on the ground under its centre."""
     fuel_kg, centre_m = cloud.fuel_above(gas.by_mass(gas.flammable_limit))
@@ -167,7 +180,7 @@ def _blast_of(gas: Gas, cloud: Plume, rules: BlastRules) -> tuple[Chance, Floats
         return np.interp(distances_m, _BLAST_RADII_M, deaths)
 
     return (
-        Chance(float(outline_m(deaths, NEGLIGIBLE).max()), death_at),
+        ChanceOfHarm(float(outline_m(deaths, NEGLIGIBLE).max()), death_at),
         outline_m(pressures_bar, rules.one_percent_bar),
         [reach_of(Effect.OVERPRESSURE, level, outline_m(pressures_bar, level), zone) for level, zone in rules.levels],
     )

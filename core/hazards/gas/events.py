@@ -18,7 +18,10 @@ IGNORED = "ignored"
 
 
 def ignition_probability(pipe: Pipe, gas: Gas, release: Release, flow_kg_s: float, assumptions: Assumptions) -> float:
-    """Hydrogen never ignites less often than natural gas would, and a blend lies between the two by volume."""
+    """The chance that a release ignites.
+
+    Hydrogen never ignites less often than natural gas would, and a blend lies between the two by volume.
+    """
     natural = _natural_gas_ignition(pipe, release, assumptions)
     if not gas.hydrogen_fraction:
         return natural
@@ -61,7 +64,10 @@ def source_shares(release: Release, assumptions: Assumptions) -> dict[str, float
 
 
 def event_shares(gas: Gas, assumptions: Assumptions) -> dict[str, float]:
-    """Of the releases that ignite. Some of hydrogen's delayed fires start with an explosion."""
+    """The share of ignited releases that ends in each event.
+
+    Some of hydrogen's delayed fires start with an explosion.
+    """
     shares = _shares(assumptions.gas.event_tree, "event", "gas.event_tree")
     if gas.hydrogen_fraction and DELAYED in shares:
         exploding = shares[DELAYED] * gas.hydrogen_fraction * assumptions.gas.hydrogen_explosion_share

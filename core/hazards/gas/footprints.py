@@ -26,24 +26,29 @@ _THINNING = 8
 
 
 @dataclass(frozen=True, eq=False)
-class Chance:
-    """`at(radii_m, bearings_rad)` gives a probability for each pair, which is negligible past `reach_m`."""
+class ChanceOfHarm:
+    """A chance of harm that varies with distance and bearing.
+
+    `at(radii_m, bearings_rad)` gives a probability for each pair, which is negligible past `reach_m`.
+    """
 
     reach_m: float
     at: Callable[[Floats, Floats], Floats]
 
-    def times(self, share: float) -> Chance:
-        return self if share == 1 else Chance(self.reach_m, lambda radii, bearings: share * self.at(radii, bearings))
+    def times(self, share: float) -> ChanceOfHarm:
+        return (
+            self if share == 1 else ChanceOfHarm(self.reach_m, lambda radii, bearings: share * self.at(radii, bearings))
+        )
 
-    def within(self, outline_m: Floats) -> Chance:
-        return Chance(
+    def within(self, outline_m: Floats) -> ChanceOfHarm:
+        return ChanceOfHarm(
             min(self.reach_m, float(outline_m.max())),
             lambda radii, bearings: self.at(radii, bearings) * _inside(outline_m, radii, bearings),
         )
 
 
 def fire_outline(distances_m: Floats) -> Floats:
-    """From distances on a fire field's bearings."""
+    """An outline from distances on a fire field's bearings."""
     return np.interp(OUTLINE_RAD, BEARINGS_RAD, distances_m)
 
 
@@ -66,8 +71,11 @@ def resampled(values: Floats, from_radii_m: Floats, radii_m: Floats, bearings_ra
     return np.exp(by_radius.T @ weights)
 
 
-def footprint_of(outline_m: Floats, chances: Sequence[Chance] = ()) -> Footprint:
-    """1 inside the outline, which must enclose something, and the highest of the chances outside it."""
+def footprint_of(outline_m: Floats, chances: Sequence[ChanceOfHarm] = ()) -> Footprint:
+    """A footprint that is 1 inside an outline and the highest of the chances outside it.
+
+    The outline must enclose something.
+    """
     outline_m = np.maximum(outline_m, outline_m.max() / _FINE_SPAN)
     reach_m = max([outline_m.max(), *(chance.reach_m for chance in chances)])
     first, last = math.floor(math.log(outline_m.min()) / _LATTICE) - 1, math.ceil(math.log(reach_m) / _LATTICE) + 1
@@ -89,7 +97,10 @@ def footprint_of(outline_m: Floats, chances: Sequence[Chance] = ()) -> Footprint
 
 
 def reach_of(effect: Effect, threshold: float | None, outline_m: Floats, zone: str = "") -> Reach:
-    """An outline within a hundredth of a circle is given as the whole disc."""
+    """The reach of an effect, from its outline.
+
+    An outline within a hundredth of a circle is given as the whole disc.
+    """
     distance_m = float(outline_m.max())
     is_round = outline_m.min() >= 0.99 * distance_m
     return Reach(effect, threshold, distance_m, None if is_round else footprint_of(outline_m), zone)

@@ -15,8 +15,8 @@ from ...physics.thermal_harm import building_burn_m, death_probability, standing
 from ...text import tr
 from ..footprint import Footprint
 from ..outcomes import Effect, Exposure, Harm, Reach
-from .footprints import NEGLIGIBLE, OUTLINE_RAD, Chance, fire_outline, footprint_of, resampled
-from .settings import FireRules, Running, Standing
+from .footprints import NEGLIGIBLE, OUTLINE_RAD, ChanceOfHarm, fire_outline, footprint_of, resampled
+from .settings import FireRules, RunningRules, StandingRules
 
 _PEOPLE = (
     (Exposure.OUTDOORS, Exposure.INDOORS),
@@ -25,18 +25,18 @@ _PEOPLE = (
 
 
 @dataclass(frozen=True, eq=False)
-class Harmed:
-    """Everyone inside the outline, and others by chance."""
+class HarmedArea:
+    """Where people are harmed: everyone inside the outline, and others by chance."""
 
     outline_m: Floats
-    chances: tuple[Chance, ...] = ()
+    chances: tuple[ChanceOfHarm, ...] = ()
 
-    def joined(self, other: Harmed) -> Harmed:
-        return Harmed(np.maximum(self.outline_m, other.outline_m), self.chances + other.chances)
+    def joined(self, other: HarmedArea) -> HarmedArea:
+        return HarmedArea(np.maximum(self.outline_m, other.outline_m), self.chances + other.chances)
 
 
-NOBODY = Harmed(np.zeros_like(OUTLINE_RAD))
-Harms = dict[tuple[Harm, Exposure], Harmed]
+NOBODY = HarmedArea(np.zeros_like(OUTLINE_RAD))
+Harms = dict[tuple[Harm, Exposure], HarmedArea]
 
 
 def fire_harm(fire: FireField, rules: FireRules) -> tuple[Harms, list[Reach]]:
@@ -67,8 +67,12 @@ def fire_harm(fire: FireField, rules: FireRules) -> tuple[Harms, list[Reach]]:
     return harms, reaches
 
 
-def _running_harm(fire: FireField, escapes: list[Escape], burn_m: Floats, running: Running, rules: FireRules) -> Harms:
-    """A casualty counts as a death. Those in a building that burns fare as those outside it do.
+def _running_harm(
+    fire: FireField, escapes: list[Escape], burn_m: Floats, running: RunningRules, rules: FireRules
+) -> Harms:
+    """The harm to people who run from a fire.
+
+    A casualty counts as a death. Those in a building that burns fare as those outside it do.
 
     Those in a car or a caravan leave it, and have no building to run to.
     """
@@ -80,18 +84,21 @@ def _running_harm(fire: FireField, escapes: list[Escape], burn_m: Floats, runnin
     harms = {}
     for escape, (outdoors, indoors), lethal in zip(escapes, _PEOPLE, (running.casualty_dose, running.vulnerable_dose)):
         for harm, harmed_m in reached_m(escape.dose_to_shelter(rules.shelter_m, burn_m), lethal).items():
-            harms[harm, outdoors] = Harmed(fire_outline(harmed_m))
-            harms[harm, indoors] = Harmed(fire_outline(np.minimum(harmed_m, burn_m)))
+            harms[harm, outdoors] = HarmedArea(fire_outline(harmed_m))
+            harms[harm, indoors] = HarmedArea(fire_outline(np.minimum(harmed_m, burn_m)))
     for harm, harmed_m in reached_m(escapes[0].dose_in_the_open(), running.casualty_dose).items():
-        harms[harm, Exposure.CAR] = harms[harm, Exposure.CARAVAN] = Harmed(fire_outline(harmed_m))
+        harms[harm, Exposure.CAR] = harms[harm, Exposure.CARAVAN] = HarmedArea(fire_outline(harmed_m))
     return harms
 
 
-def _standing_harm(fire: FireField, burn_m: Floats | None, standing: Standing, rules: FireRules) -> Harms:
-    """A probit does not tell the vulnerable apart. Whoever dies has also had a dangerous dose."""
+def _standing_harm(fire: FireField, burn_m: Floats | None, standing: StandingRules, rules: FireRules) -> Harms:
+    """The harm to people who stay where they are for a fixed time.
+
+    A probit does not tell the vulnerable apart. Whoever dies has also had a dangerous dose.
+    """
     dose = standing_dose(fire, standing.exposure_s)
     constant, slope = standing.probit_constant, standing.probit_slope
-    death = Chance(
+    death = ChanceOfHarm(
         float(fire.distances_to(dose, math.exp((5 + ndtri(NEGLIGIBLE) - constant) / slope)).max()),
         lambda radii, bearings: death_probability(resampled(dose, fire.radii_m, radii, bearings), constant, slope),
     )
@@ -99,18 +106,18 @@ def _standing_harm(fire: FireField, burn_m: Floats | None, standing: Standing, r
     dangerous_m = fire_outline(fire.distances_to(dose, rules.dangerous_dose))
     burning_m = fire_outline(burn_m) if burn_m is not None and standing.shelter == "building_burn" else None
 
-    def harm_from(chance: Chance, exposed_m: Floats) -> dict[Harm, Harmed]:
+    def harm_from(chance: ChanceOfHarm, exposed_m: Floats) -> dict[Harm, HarmedArea]:
         return {
-            Harm.DEATH: Harmed(lethal_m, (chance,)),
-            Harm.CASUALTY: Harmed(lethal_m, (chance.times(standing.casualty_share),)),
-            Harm.DANGEROUS_DOSE: Harmed(np.maximum(lethal_m, exposed_m), (chance,)),
+            Harm.DEATH: HarmedArea(lethal_m, (chance,)),
+            Harm.CASUALTY: HarmedArea(lethal_m, (chance.times(standing.casualty_share),)),
+            Harm.DANGEROUS_DOSE: HarmedArea(np.maximum(lethal_m, exposed_m), (chance,)),
         }
 
     outside = inside = harm_from(death, dangerous_m)
     if burning_m is not None:
         inside = harm_from(death.within(burning_m), np.minimum(dangerous_m, burning_m))
     elif standing.shelter == "lethal_flux":
-        inside = dict.fromkeys(Harm, Harmed(lethal_m))
+        inside = dict.fromkeys(Harm, HarmedArea(lethal_m))
     return {
         (harm, exposure): place[harm]
         for harm in Harm
@@ -119,9 +126,12 @@ def _standing_harm(fire: FireField, burn_m: Floats | None, standing: Standing, r
     }
 
 
-def footprints_of(harms: Harms, killed: Harmed, endangered: Harmed) -> dict[tuple[Harm, Exposure], Footprint]:
-    """Add a cloud's harm, which no building keeps out. Exposures that fare alike share one footprint."""
-    made: dict[tuple[bytes, tuple[Chance, ...]], Footprint] = {}
+def footprints_of(harms: Harms, killed: HarmedArea, endangered: HarmedArea) -> dict[tuple[Harm, Exposure], Footprint]:
+    """The footprints of a fire's harm, with a cloud's added, which no building keeps out.
+
+    Exposures that fare alike share one footprint.
+    """
+    made: dict[tuple[bytes, tuple[ChanceOfHarm, ...]], Footprint] = {}
     footprints = {}
     for (harm, exposure), by_fire in harms.items():
         harmed = by_fire.joined(endangered if harm is Harm.DANGEROUS_DOSE else killed)

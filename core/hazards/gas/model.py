@@ -73,7 +73,10 @@ def gas_hazard(pipe: Pipe, conditions: Conditions) -> Hazard:
 
 
 def impact_radius(pipe: Pipe, assumptions: Assumptions) -> Reach:
-    """r = c d sqrt(p) in feet, with d in inches and p in psig. A blend takes natural gas's c, which is the larger."""
+    """The potential impact radius of a gas pipe.
+
+    r = c d sqrt(p) in feet, with d in inches and p in psig. A blend takes natural gas's c, which is the larger.
+    """
     factor = assumptions["gas.hydrogen_impact_factor" if gas_of(pipe).hydrogen_fraction == 1 else "gas.impact_factor"]
     feet = factor * pipe.diameter_mm / MM_PER_INCH * math.sqrt(pipe.pressure_barg / BAR_PER_PSI)
     return Reach(Effect.IMPACT_RADIUS, None, feet * M_PER_FOOT, zone=tr("Impact radius"))

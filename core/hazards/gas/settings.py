@@ -20,7 +20,9 @@ Levels = tuple[tuple[float, str], ...]
 
 
 @dataclass(frozen=True)
-class Running:
+class RunningRules:
+    """The assumptions for people who run from a fire: how soon, how fast, and the dose that makes a casualty."""
+
     reaction_s: float
     speed_m_s: float
     vulnerable_speed_m_s: float
@@ -29,7 +31,9 @@ class Running:
 
 
 @dataclass(frozen=True)
-class Standing:
+class StandingRules:
+    """The assumptions for people who stay put for a fixed time, and whose harm follows a probit."""
+
     exposure_s: float
     probit_constant: float
     probit_slope: float
@@ -40,7 +44,10 @@ class Standing:
 
 @dataclass(frozen=True)
 class FireRules:
-    """People run to a shelter `shelter_m` away where `standing` is None. `running` also gives escape distances."""
+    """The assumptions that turn a fire into harm.
+
+    People run to a shelter `shelter_m` away where `standing` is None. `running` also gives escape distances.
+    """
 
     air: Air
     duration_s: float
@@ -48,14 +55,16 @@ class FireRules:
     window_s: float
     heat_levels: Levels
     dangerous_dose: float
-    standing: Standing | None
-    running: Running | None
+    standing: StandingRules | None
+    running: RunningRules | None
     shelter_m: float
     wood: tuple[float, float] | None
 
 
 @dataclass(frozen=True)
 class FireballRules:
+    """The assumptions for a fireball, and the doses whose reach is reported."""
+
     emissive_kw_m2: float
     longest_s: float
     dose_levels: Levels
@@ -64,7 +73,7 @@ class FireballRules:
 
 @dataclass(frozen=True)
 class CloudRules:
-    """`levels` are shares of the lower flammable limit."""
+    """The assumptions for a flash fire. `levels` are shares of the lower flammable limit."""
 
     height_share: float
     levels: Levels
@@ -72,7 +81,10 @@ class CloudRules:
 
 @dataclass(frozen=True)
 class BlastRules:
-    """Baker-Strehlow-Tang at `flame_mach`, or where that is None, `tnt_kg_per_j` of TNT."""
+    """The assumptions for an explosion.
+
+    Baker-Strehlow-Tang at `flame_mach`, or where that is None, `tnt_kg_per_j` of TNT.
+    """
 
     flame_mach: float | None
     tnt_kg_per_j: float
@@ -118,8 +130,8 @@ def fire_rules(gas: Gas, conditions: Conditions) -> FireRules:
     )
 
 
-def _standing(assumptions: Assumptions) -> Standing:
-    return Standing(
+def _standing(assumptions: Assumptions) -> StandingRules:
+    return StandingRules(
         assumptions.gas.exposure_s,
         assumptions.gas.probit_constant,
         assumptions.gas.probit_slope,
@@ -129,8 +141,8 @@ def _standing(assumptions: Assumptions) -> Standing:
     )
 
 
-def _running(assumptions: Assumptions) -> Running:
-    return Running(
+def _running(assumptions: Assumptions) -> RunningRules:
+    return RunningRules(
         assumptions.gas.reaction_s,
         assumptions.gas.running_m_s,
         assumptions.gas.vulnerable_running_m_s,
@@ -153,7 +165,7 @@ def cloud_rules(assumptions: Assumptions) -> CloudRules:
 
 
 def blast_rules(gas: Gas, assumptions: Assumptions) -> BlastRules:
-    """A blend's flame speed lies between its two parts', in the logarithm."""
+    """The blast assumptions for a gas. A blend's flame speed lies between its two parts', in the logarithm."""
     mach, tnt_kg_per_j = None, 0.0
     if assumptions.gas.blast_model == "tnt":
         tnt_kg_per_j = assumptions.gas.tnt_yield / (assumptions.gas.tnt_mj_kg * 1e6)

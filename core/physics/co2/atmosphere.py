@@ -20,7 +20,7 @@ _LOWEST_ROUGHNESSES = 2.0
 
 @dataclass(frozen=True)
 class Wind:
-    """One weather. `lateral_spread` is sigma_y over distance near the source."""
+    """The wind and its turbulence in one weather. `lateral_spread` is sigma_y over distance near the source."""
 
     speed_m_s: float
     inverse_obukhov_per_m: float
@@ -51,7 +51,7 @@ def meander_factor(averaging_s: float) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Atmosphere:
-    """Several weathers side by side: each array has one value for each plume that is being followed."""
+    """The surface layer in several weathers at once. Each array has one value for each plume that is being followed."""
 
     speed_m_s: Floats
     inverse_obukhov_per_m: Floats

@@ -13,9 +13,9 @@ from scipy.ndimage import map_coordinates
 from ...arrays import Floats
 from ...threads import in_threads
 from .atmosphere import Atmosphere, Wind
-from .dispersion import Spread, spread
+from .dispersion import GroundCloud, spread
 from .marching import Mixing
-from .plume import Flight, fly
+from .plume import AirbornePlume, follow_plume
 from .sources import Stream
 
 _RADII, _FRINGE_CELLS = 90, 6
@@ -26,7 +26,10 @@ _TRACE = 1e-12
 
 @dataclass(frozen=True)
 class Surroundings:
-    """`stretch` is the spread in a cloud's arrival time, as a standard deviation, over its travel time."""
+    """The air, the ground and the numerical settings with which a cloud is followed.
+
+    `stretch` is the spread in a cloud's arrival time, as a standard deviation, over its travel time.
+    """
 
     air_k: float
     roughness_m: float
@@ -38,10 +41,10 @@ class Surroundings:
 
 
 @dataclass(frozen=True)
-class Grid:
-    """Rings, geometric past `scale_m`, and rays over one side of the wind that crowd toward its axis.
+class PolarGrid:
+    """The points at which a cloud is computed: rings and rays over one side of the wind.
 
-    They crowd downwind only, unless the grid `is_two_ended`.
+    Rings are geometric past `scale_m`. Rays crowd toward the wind's axis: downwind only, unless it `is_two_ended`.
     """
 
     scale_m: float
@@ -95,7 +98,7 @@ class Grid:
 class Cloud:
     """The mean share of CO2 by volume as [ring, ray, interval], between times counted from the cloud's arrival."""
 
-    grid: Grid
+    grid: PolarGrid
     times_s: Floats
     fraction: Floats
 
@@ -114,13 +117,13 @@ def clouds_of(sources: Sequence[Stream], times_s: Floats, winds: Sequence[Wind],
     rays = _RAYS_FOR_TWO_JETS if is_two_ended else _RAYS_FOR_JET
     if stream.upward_m_s.any():
         rays = _RAYS_FOR_CRATER
-        flight = fly(stream, air, around.mixing, around.least_fraction, around.refinement)
+        flight = follow_plume(stream, air, around.mixing, around.least_fraction, around.refinement)
         stream = flight.landing
     ground = spread(stream, air, around.mixing, around.least_fraction, around.refinement)
 
     def cloud_of(plumes: Sequence[int]) -> Cloud:
         reach_m = 1.05 * float((np.abs(ground.distance_m[:, plumes]) + ground.radius_m[:, plumes]).max())
-        grid = Grid(scale_m, reach_m, _RADII * around.refinement, rays * around.refinement, is_two_ended)
+        grid = PolarGrid(scale_m, reach_m, _RADII * around.refinement, rays * around.refinement, is_two_ended)
         steady = np.array([_steady(grid, ground, flight, plume, around.breathing_height_m) for plume in plumes])
         fractions, ages = steady.reshape(len(sources), len(times_s) - 1, 2, -1).transpose(2, 0, 3, 1)
         return _blended(grid, fractions, ages, times_s, around)
@@ -128,7 +131,9 @@ def clouds_of(sources: Sequence[Stream], times_s: Floats, winds: Sequence[Wind],
     return list(in_threads(cloud_of, np.arange(each_wind * len(winds)).reshape(len(winds), -1).tolist()))
 
 
-def _steady(grid: Grid, ground: Spread, flight: Flight | None, plume: int, height_m: float) -> tuple[Floats, Floats]:
+def _steady(
+    grid: PolarGrid, ground: GroundCloud, flight: AirbornePlume | None, plume: int, height_m: float
+) -> tuple[Floats, Floats]:
     """The concentration at each point of the grid if one slice lasted for ever, and the age of the gas there."""
     fraction, age = _on_ground(grid, ground, plume)
     if flight is None:
@@ -142,8 +147,11 @@ def _steps(age_s: Floats, plume: int) -> tuple[slice, int]:
     return slice(int(age_s[:, plume].argmax()) + 1), plume
 
 
-def _on_ground(grid: Grid, ground: Spread, plume: int) -> tuple[Floats, Floats]:
-    """A point takes the gas of the first circle that covers it."""
+def _on_ground(grid: PolarGrid, ground: GroundCloud, plume: int) -> tuple[Floats, Floats]:
+    """The ground cloud's concentration and age at each point of the grid.
+
+    A point takes the gas of the first circle that covers it.
+    """
     own = _steps(ground.age_s, plume)
     centre, radius, ages = ground.distance_m[own], ground.radius_m[own], ground.age_s[own]
     # Most points lie past the last circle that their ray crosses, and need no search.
@@ -169,8 +177,11 @@ def _on_ground(grid: Grid, ground: Spread, plume: int) -> tuple[Floats, Floats]:
     return fraction, age
 
 
-def _under_flight(terms: Floats, flight: Flight, plume: int, height_m: float) -> tuple[Floats, Floats]:
-    """The plume's profile is exp(-r² / b²), and the ground's reflection can double it, up to the axis's value."""
+def _under_flight(terms: Floats, flight: AirbornePlume, plume: int, height_m: float) -> tuple[Floats, Floats]:
+    """The concentration near the ground under an airborne plume.
+
+    The plume's profile is exp(-r² / b²), and the ground's reflection can double it, up to the axis's value.
+    """
     own = _steps(flight.age_s, plume)
     centre, sharpness = flight.distance_m[own], flight.radius_m[own] ** -2.0
     clearance = np.maximum(flight.height_m[own] - height_m, 0.0)
@@ -180,7 +191,7 @@ def _under_flight(terms: Floats, flight: Flight, plume: int, height_m: float) ->
     return np.exp(np.clip(logs[np.arange(len(logs)), nearest], math.log(_TRACE), 0.0)), flight.age_s[own][nearest]
 
 
-def _blended(grid: Grid, steady: Floats, ages_s: Floats, times_s: Floats, around: Surroundings) -> Cloud:
+def _blended(grid: PolarGrid, steady: Floats, ages_s: Floats, times_s: Floats, around: Surroundings) -> Cloud:
     """Smooth the run of steady values at each point with a Gaussian in time, which keeps its time integral.
 
     `steady` and `ages_s` are [source, point, slice].

@@ -38,8 +38,11 @@ _SLOWEST_M_S = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
-class Spread:
-    """Arrays of [step, plume]: the circle that gas of each age has reached, and its share of CO2 by volume."""
+class GroundCloud:
+    """The course of a dense cloud along the ground.
+
+    Arrays of [step, plume]: the circle that gas of each age has reached, and its share of CO2 by volume.
+    """
 
     distance_m: Floats
     radius_m: Floats
@@ -74,7 +77,7 @@ def front_speed_m_s(buoyancy_m4_s3: Floats, radius_m: Floats, drift_m_s: Floats,
     return np.where(cube > np.pi * drift_m_s**3, np.cbrt(cube / np.pi), in_wind)
 
 
-def spread(source: Stream, air: Atmosphere, mixing: Mixing, least_fraction: float, refinement: int = 1) -> Spread:
+def spread(source: Stream, air: Atmosphere, mixing: Mixing, least_fraction: float, refinement: int = 1) -> GroundCloud:
     """Follow each stream along the ground until it holds under `least_fraction` of CO2 by volume."""
     air_density = air.density_kg_m3
 
@@ -127,4 +130,4 @@ def spread(source: Stream, air: Atmosphere, mixing: Mixing, least_fraction: floa
     start = [total, total * source.downwind_m_s, source.cold_w, source.radius_m, source.distance_m, source.age_s]
     track = march(np.array(start), slopes, is_done, refinement)
     fraction = volume_fraction(source.co2_kg_s / track[:, _TOTAL])
-    return Spread(track[:, _DISTANCE], track[:, _RADIUS], fraction, track[:, _AGE])
+    return GroundCloud(track[:, _DISTANCE], track[:, _RADIUS], fraction, track[:, _AGE])

@@ -19,7 +19,10 @@ _LEAST_SHARE = 1e-3
 
 @dataclass(frozen=True)
 class Toxicity:
-    """`peak_to_mean` describes the concentration's fluctuations in the open."""
+    """The constants that turn a concentration of CO2 into a toxic load, and a load into harm.
+
+    `peak_to_mean` describes the concentration's fluctuations in the open.
+    """
 
     exponent: float
     dangerous_load: float
@@ -49,12 +52,12 @@ class Toxicity:
 
 
 def staying_load(cloud: Cloud, toxicity: Toxicity) -> Floats:
-    """For someone in the open who does not move."""
+    """The toxic load of someone in the open who does not move."""
     return (toxicity.open_air_load_per_s(cloud.fraction) * np.diff(cloud.times_s)).sum(axis=2)
 
 
 def fleeing_load(cloud: Cloud, toxicity: Toxicity, reaction_s: float, speed_m_s: float) -> Floats:
-    """For someone who runs across the wind, away from the cloud's axis, a while after the cloud arrives.
+    """The toxic load of someone who runs across the wind, away from the cloud's axis, a while after it arrives.
 
     Wherever they get to, the cloud is as far through its passage as where they started.
     """
@@ -74,7 +77,7 @@ def fleeing_load(cloud: Cloud, toxicity: Toxicity, reaction_s: float, speed_m_s:
 
 
 def sheltered_load(cloud: Cloud, toxicity: Toxicity, air_changes_per_h: float) -> Floats:
-    """For someone in one well-mixed room, dC/dt = k (C_outside - C), who stays until it has cleared.
+    """The toxic load of someone in one well-mixed room, dC/dt = k (C_outside - C), who stays until it has cleared.
 
     The room smooths the fluctuations away. Once the cloud has gone, the rest of the load is C^n / (n k).
     """

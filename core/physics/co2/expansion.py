@@ -1,4 +1,4 @@
-"""From rest inside the pipe, through the opening, to a jet at atmospheric pressure."""
+"""The expansion of CO2 from rest inside the pipe, through the opening, to a jet at atmospheric pressure."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from .properties import Isentrope
 
 @dataclass(frozen=True, eq=False)
 class Nozzle:
-    """For each pressure of an isentrope behind the opening: the flux through it, and the expanded jet's speed."""
+    """The mass flux through an opening and the expanded jet's speed, for each pressure of an isentrope behind it."""
 
     flux_kg_m2_s: Floats
     jet_speed_m_s: Floats

@@ -17,12 +17,14 @@ _FROST_ROUNDS = 4
 
 @dataclass(frozen=True, eq=False)
 class Mixture:
+    """The temperature and density of CO2 mixed with air."""
+
     temperature_k: Floats
     density_kg_m3: Floats
 
 
 def volume_fraction(mass_fraction: Floats) -> Floats:
-    """Dry ice counts as the gas that it becomes when it is breathed.
+    """CO2's share by volume, from its share by mass. Dry ice counts as the gas that it becomes when it is breathed.
 
     >>> volume_fraction(np.array([0.0, 0.5, 1.0])).round(3).tolist()
     [0.0, 0.397, 1.0]
@@ -31,7 +33,9 @@ def volume_fraction(mass_fraction: Floats) -> Floats:
 
 
 def mix(mass_fraction: Floats, cold_j_kg: Floats, air_k: float) -> Mixture:
-    """`cold_j_kg` is the heat that would bring a kilogram of the mixture to the air's temperature, as gas.
+    """The temperature and density of cold CO2 once it has mixed with air.
+
+    `cold_j_kg` is the heat that would bring a kilogram of the mixture to the air's temperature, as gas.
 
         cp (T_air - T) + L solid = cold
 

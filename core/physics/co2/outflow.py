@@ -31,7 +31,10 @@ _NEWTON_TRIES, _NEWTON_TOLERANCE = 30, 1e-7
 
 @dataclass(frozen=True)
 class Line:
-    """Until `isolation_s`, `supply_kg_s` arrives at the valves and `beyond_valves_m` of line past each drains."""
+    """The CO2 line between two valves, and what feeds it.
+
+    Until `isolation_s`, `supply_kg_s` arrives at the valves and `beyond_valves_m` of line past each drains.
+    """
 
     bore_m: float
     valve_spacing_m: float
@@ -47,7 +50,10 @@ class Line:
 
 @dataclass(frozen=True, eq=False)
 class Discharge:
-    """Means over the intervals between `times_s`. The enthalpy includes the jet's kinetic energy."""
+    """The flow out of a failed line, with time.
+
+    Means over the intervals between `times_s`. The enthalpy includes the jet's kinetic energy.
+    """
 
     times_s: Floats
     rate_kg_s: Floats
@@ -87,6 +93,8 @@ class Discharge:
 
 @dataclass(frozen=True, eq=False)
 class Blowdown:
+    """The emptying of a failed line: its discharge, and the balance of mass."""
+
     discharge: Discharge
     initial_rate_kg_s: float
     held_kg: float
@@ -147,7 +155,10 @@ class _Curve:
 
 
 class _HalfLine:
-    """Cell 0 is at the opening. `flux[i]` runs from cell i + 1 into cell i."""
+    """One half of the failed line, as cells.
+
+    Cell 0 is at the opening. `flux[i]` runs from cell i + 1 into cell i.
+    """
 
     def __init__(self, path: Isentrope, line: Line, exit_flux: Floats, refinement: int) -> None:
         self._section_cells = _CELLS * refinement

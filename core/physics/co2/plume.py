@@ -27,8 +27,11 @@ _STEP_RADII = 3.0
 
 
 @dataclass(frozen=True, eq=False)
-class Flight:
-    """Arrays of [step, plume], and each stream as it lands. One that stays aloft ends too dilute to matter."""
+class AirbornePlume:
+    """The course of a plume through the air, from a crater until it lands.
+
+    Arrays of [step, plume], and each stream as it lands. One that stays aloft ends too dilute to matter.
+    """
 
     distance_m: Floats
     height_m: Floats
@@ -38,7 +41,9 @@ class Flight:
     landing: Stream
 
 
-def fly(source: Stream, air: Atmosphere, mixing: Mixing, least_fraction: float, refinement: int = 1) -> Flight:
+def follow_plume(
+    source: Stream, air: Atmosphere, mixing: Mixing, least_fraction: float, refinement: int = 1
+) -> AirbornePlume:
     """Follow each plume until its axis meets the ground, or it holds under `least_fraction` of CO2 by volume."""
     # The radius grows without bound where a plume stops dead in calm air. Its eddies keep it moving.
     stirring_n = 0.1 * source.total_kg_s * source.upward_m_s
@@ -88,7 +93,7 @@ def fly(source: Stream, air: Atmosphere, mixing: Mixing, least_fraction: float, 
         last[_AGE],
     )
     fraction = volume_fraction(source.co2_kg_s / track[_TOTAL])
-    return Flight(track[_DISTANCE], track[_HEIGHT], radius, fraction, track[_AGE], landing)
+    return AirbornePlume(track[_DISTANCE], track[_HEIGHT], radius, fraction, track[_AGE], landing)
 
 
 def _ended_at_ground(track: Floats) -> Floats:

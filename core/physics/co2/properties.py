@@ -22,6 +22,8 @@ _ISENTROPE_POINTS = 500
 
 @dataclass(frozen=True)
 class State:
+    """One thermodynamic state of pure CO2."""
+
     pressure_pa: float
     temperature_k: float
     density_kg_m3: float
@@ -47,7 +49,10 @@ def _table() -> tuple[Floats, Floats]:
 
 
 def _isobar(pressure_pa: float) -> Floats:
-    """Like nodes are blended, so the saturation line is never smeared."""
+    """The states at one pressure, between the table's isobars.
+
+    Like nodes are blended, so the saturation line is never smeared.
+    """
     pressures, states = _table()
     if not pressures[0] <= pressure_pa <= pressures[-1]:
         raise InputError(
@@ -69,7 +74,9 @@ def _saturated(states: Floats) -> tuple[Floats, Floats]:
 
 
 def state_at(pressure_pa: float, temperature_k: float) -> State:
-    """A single phase, by the equation of state of Span and Wagner (1996). Holds for 1-360 bar and 217-400 K.
+    """The state of a single phase, by the equation of state of Span and Wagner (1996).
+
+    Holds for 1-360 bar and 217-400 K.
 
     >>> [round(state_at(bar * 1e5, 283.15).density_kg_m3, -1) for bar in (44.9, 45.1)]
     [130.0, 860.0]
@@ -91,7 +98,9 @@ def state_at(pressure_pa: float, temperature_k: float) -> State:
 
 
 def saturation_pressure_pa(temperature_k: float) -> float:
-    """Over dry ice or liquid, from 194.7 K. Above the critical point, the pressure at the critical density.
+    """The vapour pressure over dry ice or liquid, from 194.7 K.
+
+    Above the critical point, it is the pressure at the critical density.
 
     >>> round(saturation_pressure_pa(283.15) / 1e5, 1)
     45.0
@@ -101,7 +110,10 @@ def saturation_pressure_pa(temperature_k: float) -> float:
 
 
 def isentrope_from(start: State) -> Isentrope:
-    """Where two phases coexist, volume and enthalpy are linear in entropy, so the table is exact between them."""
+    """The isentrope from a state down to atmospheric pressure.
+
+    Where two phases coexist, volume and enthalpy are linear in entropy, so the table is exact between them.
+    """
     pressures, states = _table()
     entropy = start.entropy_j_kg_k
     lines = {float(p): line for p, line in zip(pressures, states) if p < start.pressure_pa * (1 - 1e-6)}

@@ -42,7 +42,9 @@ class Crater:
 
 @dataclass(frozen=True)
 class CraterLaw:
-    """A long path through the crater draws in more air and loses more momentum. With P the path in openings:
+    """The correlation that gives a crater's effect on a jet.
+
+    A long path through the crater draws in more air and loses more momentum. With P the path in openings:
 
         CO2 share = min(1, max(least, a / (P + b)));    momentum share = min(most, max(least, c / (P + d)))
 
@@ -91,5 +93,8 @@ def crater_stream(discharge: Discharge, crater: Crater, air_k: float) -> Stream:
 
 
 def _cold_w(discharge: Discharge, air_k: float) -> Floats:
-    """The jet's kinetic energy turns back into heat within a few diameters, so it is counted as heat throughout."""
+    """The power that would warm a discharge to the air's temperature.
+
+    The jet's kinetic energy turns back into heat within a few diameters, so it is counted as heat throughout.
+    """
     return discharge.rate_kg_s * (state_at(ATMOSPHERE_PA, air_k).enthalpy_j_kg - discharge.enthalpy_j_kg)
