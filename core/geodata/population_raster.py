@@ -1,8 +1,9 @@
-"""A population raster, as counts in cell-shaped polygons."""
+"""Reads a population raster as counts in cell-shaped polygons."""
 
 from __future__ import annotations
 
 import itertools
+import logging
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -22,6 +23,8 @@ from .rasters import Grid, OpenRaster, open_raster
 from .reader import record_shift
 from .route import Route
 
+_log = logging.getLogger(__name__)
+
 # A raster up to this size is read whole; a larger one, only around the route.
 WHOLE_CELLS = 500_000
 MOST_CELLS = 500_000_000
@@ -35,7 +38,10 @@ _TILE_CELLS = 256
 
 @dataclass(frozen=True, eq=False)
 class RasterCounts:
-    """`cells` are those with people, and those under a given point. `coverage` is where there are data."""
+    """The people in a raster's cells, on the route's map.
+
+    `cells` are those with people, and those under a given point. `coverage` is where there are data.
+    """
 
     cells: Objects
     people: Floats
@@ -44,7 +50,7 @@ class RasterCounts:
 
 
 @dataclass(frozen=True, eq=False)
-class _Placing:
+class _CellMapping:
     """Moves between a raster's columns and rows and the route's map."""
 
     grid: Grid
@@ -80,18 +86,21 @@ def check_cells(layer: PopulationLayer, route: Route, margin_m: float) -> None:
     with open_raster(layer.source) as raster:
         grid = raster.grid
     if grid.width * grid.height > MOST_CELLS:
-        placing = _Placing(grid, read_crs(layer.crs or grid.crs_wkt, layer.title), route, layer.title)
+        placing = _CellMapping(grid, read_crs(layer.crs or grid.crs_wkt, layer.title), route, layer.title)
         wanted = placing.corridor(max(margin_m, 1.0)).intersection(shapely.box(0, 0, grid.width, grid.height))
         _refuse_over(round(wanted.area), MOST_CELLS, layer)
 
 
 def read_counts(layer: PopulationLayer, route: Route, reach_m: float, margin_m: float, points: Objects) -> RasterCounts:
-    """Read at least a margin beyond the reach. `points` are on the route's map, as the result is."""
+    """Read the people in a raster's cells around the route.
+
+    Read at least a margin beyond the reach. `points` are on the route's map, as the result is.
+    """
     reading = Reading(layer.title, POPULATION)
     notes = reading.notes
     with open_raster(layer.source) as raster:
         grid = raster.grid
-        placing = _Placing(grid, read_crs(layer.crs or grid.crs_wkt, layer.title), route, layer.title)
+        placing = _CellMapping(grid, read_crs(layer.crs or grid.crs_wkt, layer.title), route, layer.title)
         wanted, frame = placing.corridor(max(reach_m + margin_m, 1.0)), shapely.box(0, 0, grid.width, grid.height)
         if not wanted.intersects(frame):
             raise InputError(
@@ -121,6 +130,7 @@ def read_counts(layer: PopulationLayer, route: Route, reach_m: float, margin_m: 
     if layer.unit in _M2 and len(boxes):
         cell_areas_m2 = _ground_areas_m2(placing.on_map(boxes, CRS.from_epsg(4326))) / shapely.area(boxes)
         people = people * cell_areas_m2 / _M2[layer.unit]
+    _log.info("Read %s: %.0f people in %d cells, in %s", layer.title, people.sum(), len(boxes), placing.own_crs.name)
     if people.sum() > _MOST_PEOPLE:
         raise InputError(
             tr("{layer} holds more people than the Earth does. Check its unit and its no-data value.").format(
@@ -253,7 +263,7 @@ def _outline(known: Flags) -> shapely.Geometry:
 
 
 def _ground_areas_m2(cells: Objects) -> Floats:
-    """Of four-sided cells in degrees: half the product of the diagonals and the sine between them."""
+    """The areas of four-sided cells in degrees: half the product of the diagonals and the sine between them."""
     corners = shapely.get_coordinates(cells).reshape(-1, 5, 2)
     geod = Geod(ellps="WGS84")
     diagonals = [geod.inv(*corners[:, start].T.tolist(), *corners[:, start + 2].T.tolist()) for start in (0, 1)]

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from ..arrays import Floats
-from .gas_properties import ATMOSPHERE_PA
+from ..constants import ATMOSPHERE_PA, PA_PER_BAR
 
 # Tang and Baker's curves (Process Safety Progress 18, 1999), read from HyRAM+ 6.1: overpressure over p0, by flame Mach.
 _SCALED_DISTANCES = (0.2, 0.5, 1.0, 2.0, 5.0)
@@ -31,7 +31,9 @@ _TNT_FITS = (
 
 
 def baker_strehlow_tang_bar(distance_m: Floats, energy_j: float, flame_mach: float) -> Floats:
-    """The curves against R = r / (2 E / p0)^(1/3), where the 2 is the ground's reflection. Mach 0.2 to 5.2.
+    """The overpressure of a vapour cloud explosion, by the Baker-Strehlow-Tang curves.
+
+    The curves against R = r / (2 E / p0)^(1/3), where the 2 is the ground's reflection. Mach 0.2 to 5.2.
 
     Logarithms are interpolated. The pressure is flat inside R = 0.2, and falls as 1 / R past 5, as sound does.
 
@@ -42,11 +44,13 @@ def baker_strehlow_tang_bar(distance_m: Floats, energy_j: float, flame_mach: flo
     curve = [np.interp(math.log(flame_mach), np.log(list(_CURVES)), column) for column in logs.T]
     scaled = np.maximum(distance_m / (2 * energy_j / ATMOSPHERE_PA) ** (1 / 3), _SCALED_DISTANCES[0])
     ratio = np.exp(np.interp(np.log(scaled), np.log(_SCALED_DISTANCES), curve))
-    return ATMOSPHERE_PA / 1e5 * ratio * np.minimum(_SCALED_DISTANCES[-1] / scaled, 1.0)
+    return ATMOSPHERE_PA / PA_PER_BAR * ratio * np.minimum(_SCALED_DISTANCES[-1] / scaled, 1.0)
 
 
 def tnt_bar(distance_m: Floats, tnt_kg: float) -> Floats:
-    """kPa = exp(A + B u + C u² + D u³ + E u⁴), with u = ln(r / W^(1/3)). Fitted from 0.2 to 198.5 m/kg^(1/3).
+    """The overpressure at a distance from a charge of TNT.
+
+    kPa = exp(A + B u + C u² + D u³ + E u⁴), with u = ln(r / W^(1/3)). Fitted from 0.2 to 198.5 m/kg^(1/3).
 
     >>> round(float(tnt_bar(np.array(100.0), 1000)), 3)
     0.149
@@ -59,7 +63,7 @@ def tnt_bar(distance_m: Floats, tnt_kg: float) -> Floats:
 
 
 def blast_death_probability(overpressure_bar: Floats, one_percent_bar: float, all_bar: float) -> Floats:
-    """A power law through 1% and 100% at the two given levels.
+    """The chance of death from overpressure: a power law through 1% and 100% at the two given levels.
 
     >>> blast_death_probability(np.array([0.16, 0.3, 1.0]), 0.16, 0.3).round(6).tolist()
     [0.01, 1.0, 1.0]

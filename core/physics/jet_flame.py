@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
-from .gas_properties import GRAVITY_M_S2, Gas, air_density_kg_m3
+from ..constants import GRAVITY_M_S2, air_density_kg_m3
+from .gas_properties import Gas
 
 WIDTH_OVER_LENGTH = 0.17  # Schefer et al., Int. J. Hydrogen Energy 31, 2006, as HyRAM+ gives it.
 _LOWEST_LEAN_DEG = 10.0
@@ -22,7 +23,9 @@ _HYDROGEN_ABSORPTION_PER_M = 0.228
 
 @dataclass(frozen=True)
 class Flame:
-    """The jet leaves `elevation_deg` above the downwind horizontal. It lifts off, then burns along `lean_deg`.
+    """The shape of a jet flame.
+
+    The jet leaves `elevation_deg` above the downwind horizontal. It lifts off, then burns along `lean_deg`.
 
     `length_m` is from the source to the tip.
     """

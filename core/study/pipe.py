@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ..constants import ATMOSPHERE_BAR, PA_PER_BAR, ZERO_CELSIUS_K
 from ..text import tr
 from .line_pipe import grade_yield_mpa, nominal_size_mm
 from .parameters import declare
-from .quantities import ATMOSPHERE_BAR
 
 PERIODS = ("any", "day", "night")
 # 36 in with a 12.7 mm wall, taken as 36 mm, would pass any screen. Small line pipe is over six walls across.
@@ -17,6 +17,8 @@ _LARGEST_INCHES, _STOUTEST_SMALL_PIPE = 100, 6
 
 @dataclass(frozen=True)
 class Pipe:
+    """The data of one kind of pipe: its fluid, size, pressure, burial and valves."""
+
     fluid: str = declare("Fluid", choices=("natural-gas", "hydrogen", "co2"))
     diameter_mm: float = declare(
         "Outside diameter",
@@ -81,12 +83,12 @@ class Pipe:
 
     @property
     def pressure_pa(self) -> float:
-        """Absolute."""
-        return (self.pressure_barg + ATMOSPHERE_BAR) * 1e5
+        """The absolute pressure."""
+        return (self.pressure_barg + ATMOSPHERE_BAR) * PA_PER_BAR
 
     @property
     def temperature_k(self) -> float:
-        return self.temperature_c + 273.15
+        return self.temperature_c + ZERO_CELSIUS_K
 
     @property
     def design_factor(self) -> float:
@@ -96,6 +98,8 @@ class Pipe:
 
 @dataclass(frozen=True)
 class Release:
+    """One way in which a pipe can fail: a hole of some size, or a rupture."""
+
     name: str = declare("Name", kind="text")
     hole_mm: float | None = declare(
         "Hole diameter", None, unit="mm", minimum=0.5, maximum=2500, help="Left out for a rupture."
@@ -126,6 +130,8 @@ class Release:
 
 @dataclass(frozen=True)
 class Weather:
+    """One weather condition, as a Pasquill stability class and a wind speed, with its probability."""
+
     stability: str = declare("Pasquill class", choices=tuple("ABCDEF"))
     wind_m_s: float = declare("Wind speed at 10 m", unit="m/s", minimum=0.5, maximum=30)
     probability: float = declare("Probability", 1.0, minimum=0, maximum=1, help="They add to 1 by day, and by night.")

@@ -16,9 +16,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Flags, Floats
+from ...constants import GRAVITY_M_S2
 from .atmosphere import Atmosphere
 from .marching import Mixing, march
-from .mixture import GRAVITY_M_S2, mix, volume_fraction
+from .mixture import mix, volume_fraction
 from .sources import Stream
 
 _TOTAL, _DOWNWIND, _UPWARD, _DISTANCE, _HEIGHT, _AGE = range(6)
@@ -26,8 +27,11 @@ _STEP_RADII = 3.0
 
 
 @dataclass(frozen=True, eq=False)
-class Flight:
-    """Arrays of [step, plume], and each stream as it lands. One that stays aloft ends too dilute to matter."""
+class AirbornePlume:
+    """The course of a plume through the air, from a crater until it lands.
+
+    Arrays of [step, plume], and each stream as it lands. One that stays aloft ends too dilute to matter.
+    """
 
     distance_m: Floats
     height_m: Floats
@@ -37,7 +41,9 @@ class Flight:
     landing: Stream
 
 
-def fly(source: Stream, air: Atmosphere, mixing: Mixing, least_fraction: float, refinement: int = 1) -> Flight:
+def follow_plume(
+    source: Stream, air: Atmosphere, mixing: Mixing, least_fraction: float, refinement: int = 1
+) -> AirbornePlume:
     """Follow each plume until its axis meets the ground, or it holds under `least_fraction` of CO2 by volume."""
     # The radius grows without bound where a plume stops dead in calm air. Its eddies keep it moving.
     stirring_n = 0.1 * source.total_kg_s * source.upward_m_s
@@ -87,7 +93,7 @@ def fly(source: Stream, air: Atmosphere, mixing: Mixing, least_fraction: float, 
         last[_AGE],
     )
     fraction = volume_fraction(source.co2_kg_s / track[_TOTAL])
-    return Flight(track[_DISTANCE], track[_HEIGHT], radius, fraction, track[_AGE], landing)
+    return AirbornePlume(track[_DISTANCE], track[_HEIGHT], radius, fraction, track[_AGE], landing)
 
 
 def _ended_at_ground(track: Floats) -> Floats:
