@@ -41,7 +41,7 @@ def _type_of(key: str, parameter: Parameter) -> str:
     elif parameter.columns:
         one = _class_name(key) + "Row"
     else:
-        one = {"number": "float", "flag": "bool"}.get(parameter.kind, "str")
+        one = {"number": "float", "flag": "bool"}.get(parameter.value_type, "str")
     if parameter.many:
         return f"tuple[{one}, ...]"
     return f"{one} | None" if parameter.default is None and not parameter.required else one

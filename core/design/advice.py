@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..arrays import Floats
-from ..geodata.rasters import Grid
+from ..geodata.rasters import RasterGrid
 from ..geodata.tables import Table
 from ..progress import Listener, Progress
 from ..screening.assessment import Assessment
@@ -33,7 +33,7 @@ class Advice:
     summary: Any  # Each tool has its own type of summary.
     tables: Sequence[Table]
     proposed: Assessment | None = None
-    surface: tuple[Grid, Floats] | None = None
+    surface: tuple[RasterGrid, Floats] | None = None
 
     @property
     def crs(self) -> str:

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, OutputError
-from ..export.folder import Staging, Tell, check_free, recover, replacing
+from ..export.folder import SentenceListener, Staging, check_free, recover, replacing
 from ..export.provenance import provenance_of
 from ..export.results import STUDY, SUMMARY, check_folder, input_paths, write_json, write_results
 from ..export.stored import StoredResults, read_table
@@ -160,12 +160,12 @@ def check_mitigated_folder(study: Study, folder: Path, study_file: Path | None =
     check_free(folder, [STUDY], [study_file] if study_file else [])
 
 
-def write_mitigated(advice: Advice, folder: Path, tell: Tell | None = None) -> None:
+def write_mitigated(advice: Advice, folder: Path, tell: SentenceListener | None = None) -> None:
     """The mitigated study with its results, and the plan that led to it. Raises OutputError."""
     _store(advice, advice.proposed, folder, tell)
 
 
-def _store(advice: Advice, assessment: Assessment | None, folder: Path, tell: Tell | None = None) -> None:
+def _store(advice: Advice, assessment: Assessment | None, folder: Path, tell: SentenceListener | None = None) -> None:
     staging = stage_advice(advice, folder)
     with staging.writing():
         if assessment is not None:

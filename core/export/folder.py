@@ -31,7 +31,7 @@ _INDEXES = (".qix", ".sbn", ".sbx")
 _NAMED_BY_STUDIES = (".gpkg", ".json")
 
 # Takes a sentence for the user.
-Tell = Callable[[str], None]
+SentenceListener = Callable[[str], None]
 
 
 class Staging:
@@ -66,7 +66,7 @@ class Staging:
             self.discard()
             raise
 
-    def commit(self, tell: Tell | None = None) -> None:
+    def commit(self, tell: SentenceListener | None = None) -> None:
         """Put the staged files in place.
 
         `tell` is given a sentence on where earlier exports went, if there were any.
@@ -80,7 +80,7 @@ class Staging:
 
 @contextmanager
 def replacing(
-    folder: Path, inputs: Iterable[Path] = (), keep_others: bool = False, tell: Tell | None = None
+    folder: Path, inputs: Iterable[Path] = (), keep_others: bool = False, tell: SentenceListener | None = None
 ) -> Iterator[Path]:
     """Stage and commit in one go."""
     staging = Staging(folder, inputs, keep_others)

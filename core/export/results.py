@@ -12,12 +12,12 @@ from typing import Any
 
 import numpy as np
 
-from ..geodata.rasters import Grid, write_raster
+from ..geodata.rasters import RasterGrid, write_raster
 from ..progress import SILENT, Progress
 from ..screening.assessment import Assessment
 from ..study.files import dump_study
 from ..study.model import Study
-from .folder import Tell, check_free, recover, replacing
+from .folder import SentenceListener, check_free, recover, replacing
 from .provenance import provenance_of
 from .shapefiles import write_shapefiles
 from .vectors import write_snapshot, write_table
@@ -35,7 +35,10 @@ PROJECT, PICTURE, REPORT = "results.qgz", "map.png", "report.pdf"  # These need 
 
 
 def write_results(
-    assessment: Assessment, folder: str | os.PathLike[str], shapefiles: bool = False, tell: Tell | None = None
+    assessment: Assessment,
+    folder: str | os.PathLike[str],
+    shapefiles: bool = False,
+    tell: SentenceListener | None = None,
 ) -> None:
     """Write the results, whole or not at all. Raises OutputError.
 
@@ -97,7 +100,7 @@ def _stage_raster(assessment: Assessment, staging: Path, crs: str, progress: Pro
         ((key[0] - west) * size, (north - 1 - key[1]) * size, mesh.tile(key)[::-1])
         for key in progress.over(list(mesh.highest))
     )
-    write_raster(staging / RASTER, Grid(crs, transform, (east - west) * size, (north - south) * size), blocks)
+    write_raster(staging / RASTER, RasterGrid(crs, transform, (east - west) * size, (north - south) * size), blocks)
 
 
 def _with_snapshots_saved(study: Study, staged: Path, final: Path) -> Study:

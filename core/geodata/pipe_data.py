@@ -131,13 +131,13 @@ def _doubt_unread_fields(study: Study, features: Features, layer: RouteLayer) ->
 
 
 def _differs(key: str, value: Any, unit: str | None, used: Any) -> bool:
-    if value is None or (value == 0 and _PIPE[key].kind == "number"):
+    if value is None or (value == 0 and _PIPE[key].value_type == "number"):
         return False
     try:
         own = read_pipe_value(key, value, unit, Place(decimal_mark="."))
     except InputError:
         return any(character.isdigit() for character in plain(str(value)))
-    return not np.isclose(own, used, rtol=0.002) if _PIPE[key].kind == "number" else own != used
+    return not np.isclose(own, used, rtol=0.002) if _PIPE[key].value_type == "number" else own != used
 
 
 def cut_by_table(

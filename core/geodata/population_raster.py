@@ -19,7 +19,7 @@ from ..text import rounded, tr
 from .crs import read_crs, transformed
 from .doubts import POPULATION, Reading
 from .features import polygonal
-from .rasters import Grid, OpenRaster, open_raster
+from .rasters import OpenRaster, RasterGrid, open_raster
 from .reader import record_shift
 from .route import Route
 
@@ -53,7 +53,7 @@ class RasterCounts:
 class _CellMapping:
     """Moves between a raster's columns and rows and the route's map."""
 
-    grid: Grid
+    grid: RasterGrid
     own_crs: CRS
     route: Route
     title: str
@@ -244,12 +244,12 @@ def _refuse_over(cells: int, most: int, layer: PopulationLayer) -> None:
         )
 
 
-def _to_map(grid: Grid, cells: Floats) -> Floats:
+def _to_map(grid: RasterGrid, cells: Floats) -> Floats:
     matrix = np.reshape(grid.transform, (2, 3))
     return matrix[:, 0] + cells @ matrix[:, 1:].T
 
 
-def _to_cells(grid: Grid, xy: Floats) -> Floats:
+def _to_cells(grid: RasterGrid, xy: Floats) -> Floats:
     matrix = np.reshape(grid.transform, (2, 3))
     return (xy - matrix[:, 0]) @ np.linalg.inv(matrix[:, 1:]).T
 

@@ -27,7 +27,7 @@ _OPTIONS = {"TILED": "YES", "BLOCKXSIZE": "256", "BLOCKYSIZE": "256", "COMPRESS"
 
 
 @dataclass(frozen=True)
-class Grid:
+class RasterGrid:
     """A raster's size in cells and its place on the map. `transform` is in GDAL's order."""
 
     crs_wkt: str
@@ -43,7 +43,7 @@ class OpenRaster:
     `read(column, row, width, height)` gives that window of the first band, with NaN for no data.
     """
 
-    grid: Grid
+    grid: RasterGrid
     bands: int
     read: Callable[[int, int, int, int], Floats]
 
@@ -63,7 +63,7 @@ def open_raster(path: Path) -> Iterator[OpenRaster]:
         raise InputError(tr("Cannot read {file} as a raster: {reason}").format(file=path.name, reason=error)) from None
 
 
-def write_raster(path: Path, grid: Grid, blocks: Iterable[Block]) -> None:
+def write_raster(path: Path, grid: RasterGrid, blocks: Iterable[Block]) -> None:
     """Write a sparse GeoTIFF, which reads as 0 wherever no block was given. Raises OSError."""
     (_write_with_rasterio if has_rasterio() else _write_with_gdal)(path, grid, blocks)
 
@@ -87,11 +87,11 @@ def _open_with_rasterio(path: str) -> Iterator[OpenRaster]:
             values = data.read(1, window=((row, row + height), (column, column + width)), masked=True)
             return values.astype(float).filled(np.nan) * data.scales[0] + data.offsets[0]
 
-        grid = Grid(data.crs.to_wkt() if data.crs else "", data.transform.to_gdal(), data.width, data.height)
+        grid = RasterGrid(data.crs.to_wkt() if data.crs else "", data.transform.to_gdal(), data.width, data.height)
         yield OpenRaster(grid, data.count, read)
 
 
-def _write_with_rasterio(path: Path, grid: Grid, blocks: Iterable[Block]) -> None:
+def _write_with_rasterio(path: Path, grid: RasterGrid, blocks: Iterable[Block]) -> None:
     import rasterio
 
     transform = rasterio.Affine.from_gdal(*grid.transform)
@@ -139,11 +139,13 @@ def _open_with_gdal(path: str) -> Iterator[OpenRaster]:
         return np.where(np.frombuffer(mask, np.uint8) > 0, scaled, np.nan).reshape(height, width)
 
     yield OpenRaster(
-        Grid(data.GetProjection(), data.GetGeoTransform(), data.RasterXSize, data.RasterYSize), data.RasterCount, read
+        RasterGrid(data.GetProjection(), data.GetGeoTransform(), data.RasterXSize, data.RasterYSize),
+        data.RasterCount,
+        read,
     )
 
 
-def _write_with_gdal(path: Path, grid: Grid, blocks: Iterable[Block]) -> None:
+def _write_with_gdal(path: Path, grid: RasterGrid, blocks: Iterable[Block]) -> None:
     from osgeo import gdal
 
     def write() -> None:

@@ -14,8 +14,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order
 
 from ..arrays import Flags, Floats, Ints
+from ..constants import ATMOSPHERE_PA, PA_PER_BAR
 from ..geodata.runs import groups
-from ..physics.gas_properties import ATMOSPHERE_PA
 from ..study.network import COMPRESSOR, DEMAND, STORAGE, SUPPLY, TERMINAL
 from .equilibrium import Balance, Circuit, solve
 from .graph import Case, NetworkGraph
@@ -157,7 +157,7 @@ class Solver:
                 graph.fluid, friction, int(is_free.sum()),
                 np.where(is_demand, graph.fluid.potential(points.pressures_pa), given),
                 number[tails[is_used]], number[heads[is_used]], ceilings[is_used], ratios[is_used], limits[is_used],
-                settings.least_pressure_barg * 1e5 + ATMOSPHERE_PA, self.demand,
+                settings.least_pressure_barg * PA_PER_BAR + ATMOSPHERE_PA, self.demand,
             )  # fmt: skip
             found.potentials[is_free], found.flows[is_used] = solve(circuit)
         return found

@@ -13,10 +13,11 @@ import numpy as np
 from scipy.interpolate import CubicHermiteSpline, CubicSpline
 
 from ..arrays import Floats
-from ..physics.gas_properties import ATMOSPHERE_PA, Gas
+from ..constants import ATMOSPHERE_PA, S_PER_DAY
+from ..physics.gas_properties import Gas
 
 _TABLE_PA = np.geomspace(1e5, 359.9e5, 120)
-_STANDARD_K, _DAY_S = 288.15, 86400.0
+_STANDARD_K = 288.15
 _LAMINAR_UNDER = 500.0  # The laminar factor is the higher here, for any roughness that is allowed in a pipeline.
 
 
@@ -59,8 +60,8 @@ class Fluid:
         standard_kg_m3 = float(self.gas.density_kg_m3(np.array([ATMOSPHERE_PA]), _STANDARD_K)[0])
         return {
             "kg/s": 1.0,
-            "mcm/d": 1e6 * standard_kg_m3 / _DAY_S,
-            "GWh/d": 3.6e12 / _DAY_S / self.gas.heat_j_kg,
+            "mcm/d": 1e6 * standard_kg_m3 / S_PER_DAY,
+            "GWh/d": 3.6e12 / S_PER_DAY / self.gas.heat_j_kg,
             "MW": 1e6 / self.gas.heat_j_kg,
         }[unit]
 

@@ -12,11 +12,11 @@ import shapely
 from shapely.ops import substring
 
 from ..arrays import Floats
+from ..constants import ATMOSPHERE_PA, PA_PER_BAR
 from ..errors import InputError
 from ..geodata.crs import transformed
 from ..geodata.route import Route
 from ..geodata.route_reader import read_route
-from ..physics.gas_properties import ATMOSPHERE_PA
 from ..screening.assessment import PIPE_COLUMNS
 from ..study.layers import RouteLayer, Snapshot
 from ..study.methods import Assumptions
@@ -110,7 +110,7 @@ def _along(route: Route, graph: NetworkGraph, flow: Flow, is_usable: np.ndarray)
     same = np.abs(pipes.diameters_mm[pipe] / diameters - 1) <= _SAME_DIAMETER
     sample, pipe = sample[same], pipe[same]
     found = np.full((2, len(samples)), -np.inf)
-    highest_barg = (flow.end_pa.max(axis=1) - ATMOSPHERE_PA) / 1e5
+    highest_barg = (flow.end_pa.max(axis=1) - ATMOSPHERE_PA) / PA_PER_BAR
     np.maximum.at(found[0], sample, np.where(is_usable, highest_barg, np.inf)[pipe])
     np.maximum.at(found[1], sample, np.abs(flow.pipe_flows)[pipe])
     found = found.reshape(2, -1, 3)

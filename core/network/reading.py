@@ -12,11 +12,12 @@ import shapely
 from pyproj import CRS, Geod
 
 from ..arrays import Floats, Objects
+from ..constants import ATMOSPHERE_PA, PA_PER_BAR
 from ..errors import InputError
 from ..geodata.crs import transformed, working_crs
 from ..geodata.features import LINES, POINTS, POLYGONS, Features, parts_of, read_features, text_of
 from ..geodata.pipe_data import pipes_of
-from ..physics.gas_properties import ATMOSPHERE_PA, Gas
+from ..physics.gas_properties import Gas
 from ..study.model import Study
 from ..study.network import COMPRESSOR, DEMAND, STORAGE, SUPPLY, TERMINAL, Network, PointLayer, has_solved_pressures
 from ..study.parameters import Parameter, parameters_of
@@ -139,7 +140,7 @@ def _point_columns(network: Network, crs: CRS, unit_kg_s: float, notes: list[str
     return {
         **columns,
         "flows": np.where(np.isnan(columns["flows"]), np.inf, columns["flows"] * unit_kg_s),
-        "pressures_pa": barg * 1e5 + ATMOSPHERE_PA,
+        "pressures_pa": barg * PA_PER_BAR + ATMOSPHERE_PA,
         "ratios": np.nan_to_num(columns["ratios"], nan=network.ratio),
         "switchable": np.nan_to_num(columns["switchable"]) * (kinds == DEMAND),
     }

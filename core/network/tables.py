@@ -8,8 +8,8 @@ import numpy as np
 import shapely
 
 from ..arrays import Floats, Objects
+from ..constants import ATMOSPHERE_PA, PA_PER_BAR
 from ..geodata.tables import Schema, Table
-from ..physics.gas_properties import ATMOSPHERE_PA
 from ..study.network import COMPRESSOR, DEMAND
 from ..text import tr
 from .diagnosis import LooseEnd, speeds_m_s
@@ -227,7 +227,7 @@ def _service(graph: NetworkGraph, wanted: Floats, unserved: Floats) -> dict[str,
 
 
 def _barg(pressures_pa: Floats) -> Floats:
-    return np.round((pressures_pa - ATMOSPHERE_PA) / 1e5, 4)
+    return np.round((pressures_pa - ATMOSPHERE_PA) / PA_PER_BAR, 4)
 
 
 def _filled(schema: Schema, shapes: Any, **columns: Any) -> Table:

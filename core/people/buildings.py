@@ -25,7 +25,7 @@ from .stated import (
     PEOPLE,
     PEOPLE_FIELD,
     RESIDENTS_FIELD,
-    Stated,
+    StatedNumbers,
     doubt_unknown_counts,
     doubt_unread_field,
     doubt_unread_numbers,
@@ -112,7 +112,7 @@ def building_places(features: Features, layer: PopulationLayer, assumptions: Ass
     return Places.of(features.shapes, BUILDING, people, names, storeys=uses.storeys, **columns).only(people > 0)
 
 
-def _stated_sizes(features: Features, layer: PopulationLayer, schema: BuildingSchema) -> list[Stated]:
+def _stated_sizes(features: Features, layer: PopulationLayer, schema: BuildingSchema) -> list[StatedNumbers]:
     return [
         read_stated(features, name, usual, parameter, layer.ignore_fields)
         for name, usual, parameter in (
@@ -195,7 +195,7 @@ def _sheds_without_homes(features: Features, is_shed: Flags, is_occupied: Flags)
 
 
 def _doubt_sizes(
-    features: Features, layer: PopulationLayer, schema: BuildingSchema, uses: Uses, stated: tuple[Stated, ...],
+    features: Features, layer: PopulationLayer, schema: BuildingSchema, uses: Uses, stated: tuple[StatedNumbers, ...],
     is_estimated: Flags,
 ) -> None:  # fmt: skip
     storeys, heights, dwellings, floors = stated
@@ -215,7 +215,7 @@ def _doubt_sizes(
 
 
 def _doubt_few_dwellings(
-    features: Features, layer: PopulationLayer, uses: Uses, sizes: Sizes, dwellings: Stated, is_estimated: Flags,
+    features: Features, layer: PopulationLayer, uses: Uses, sizes: Sizes, dwellings: StatedNumbers, is_estimated: Flags,
     assumptions: Assumptions,
 ) -> None:  # fmt: skip
     """Doubt a stated number of dwellings that leaves most of a block empty. The number is still used."""

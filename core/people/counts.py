@@ -108,13 +108,13 @@ def assign_to_drawn(places: Places, outlines: Objects) -> Places:
     for index, outline in sorted(enumerate(outlines), key=lambda item: (-item[1].area, item[1].bounds)):
         shapely.prepare(outline)
         touched = np.flatnonzero((places.drawn < 0) & shapely.intersects(outline, places.shapes))
-        spread = touched[places.kinds[touched] == AREA]
+        spread = touched[places.forms[touched] == AREA]
         inner = np.array(
             [polygonal(shape) for shape in shapely.intersection(places.shapes[spread], outline)], dtype=object
         )
         share = np.minimum(shapely.area(inner) / shapely.area(places.shapes[spread]), 1.0)
         whole = touched[
-            (places.kinds[touched] != AREA)
+            (places.forms[touched] != AREA)
             & shapely.intersects(outline, shapely.point_on_surface(places.shapes[touched]))
         ]
         places.drawn[np.concatenate([whole, spread[share > 1 - 1e-9]])] = index

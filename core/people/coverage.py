@@ -73,7 +73,7 @@ def doubt_short_layers(layers: list[Features], places: Places, margin_m: float) 
     if len(shapes) >= _FEWEST_TO_SHOW_AN_EXTENT:
         extent = shapely.convex_hull(shapely.multipoints(shapely.get_coordinates(shapes))).buffer(margin_m)
         shapely.prepare(extent)
-        is_beyond = (places.kinds == BUILDING) & ~shapely.intersects(extent, places.points)
+        is_beyond = (places.forms == BUILDING) & ~shapely.intersects(extent, places.points)
         titles = ", ".join(features.title for features in layers)
         problem = tr("{layer} stops well short of the buildings here.").format(layer=titles)
         layers[0].reading.doubt(Cause.NO_DATA, problem, tr("Extend the layer."), places.shapes[is_beyond])

@@ -35,7 +35,7 @@ class Places:
     """
 
     shapes: Objects
-    kinds: Objects
+    forms: Objects
     people: Floats
     occupancy: Objects
     resident: Flags
@@ -46,9 +46,9 @@ class Places:
     rooms: Objects
 
     @classmethod
-    def of(cls, shapes: Objects, kind: str, people: Floats, names: Any, **columns: Any) -> Places:
+    def of(cls, shapes: Objects, form: str, people: Floats, names: Any, **columns: Any) -> Places:
         """Build places from columns, each an array or one value for all."""
-        values = {"kinds": kind, "people": people, "names": names, "occupancy": HOME, "resident": True,
+        values = {"forms": form, "people": people, "names": names, "occupancy": HOME, "resident": True,
                   "counted": True, "storeys": np.nan, "drawn": -1, "rooms": None, **columns}  # fmt: skip
         types = {"people": float, "storeys": float, "resident": bool, "counted": bool, "drawn": int}
         arrays: dict[str, Objects] = {

@@ -56,7 +56,7 @@ def _spread(places: Places, vicinity: Vicinity) -> Receptors:
     place = near[is_areal]
     finest_m = max(_FINEST_M, min(reach_m / _SQUARES_ACROSS_REACH[0], 20))
     coarsest_m = max(max(vicinity.reach_m, vicinity.station_reach_m) / _SQUARES_ACROSS_REACH[1], finest_m)
-    is_building = places.kinds == BUILDING
+    is_building = places.forms == BUILDING
     coarsening = _coarsening(places.shapes[place[~is_building[place]]], vicinity, finest_m, coarsest_m)
     finest = np.where(is_building, _FINEST_FOR_BUILDINGS_M, finest_m * coarsening)
 

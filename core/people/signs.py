@@ -82,9 +82,9 @@ def doubt_unmapped_homes(
 
     `settled` is ground whose people are known without buildings: drawn developments, and dense census areas.
     """
-    if not (signs.streets or signs.land or signs.places or (places.kinds == SITE).any()):
+    if not (signs.streets or signs.land or signs.places or (places.forms == SITE).any()):
         return []
-    is_built = places.kinds == BUILDING
+    is_built = places.forms == BUILDING
     mapped = _MappedHomes(places.only(is_built), settled, assumptions.people.per_dwelling)
     streets = np.array(signs.streets, dtype=object)
     streets = _along(parts_of(streets[vicinity.may_touch(streets)], LINES)[0])
@@ -92,7 +92,7 @@ def doubt_unmapped_homes(
     land = _across(land[vicinity.may_touch(land)])
     near = compress(signs.places, vicinity.may_touch(np.array([place[0] for place in signs.places], dtype=object)))
     named = [(shape, name) for shape, name, fewest in near if mapped.lacks_in(shape, fewest)]
-    sites = places.only(places.kinds == SITE)
+    sites = places.only(places.forms == SITE)
     sites = sites.only(np.isin(sites.occupancy, _SERVING_HOMES))
     around = shapely.buffer(sites.points, _SITES_TOGETHER_M, quad_segs=4)
     lonely = mapped.lacks_near(shapely.get_coordinates(sites.points)) & vicinity.may_touch(around)
@@ -134,7 +134,7 @@ def unmapped_homes_remedy() -> str:
 
 def settled_ground(places: Places, drawn: Sequence[shapely.Geometry], assumptions: Assumptions) -> Objects:
     """The drawn developments, and the counted areas with no buildings that are dense enough to be built up."""
-    areas = places.only(places.kinds == AREA)
+    areas = places.only(places.forms == AREA)
     if not len(areas):
         return np.array(drawn, dtype=object)
     is_dense = areas.people >= assumptions.developments.built_up_per_ha * shapely.area(areas.shapes) / 1e4

@@ -89,7 +89,7 @@ def add_sites(
     for site in sorted(range(len(places), len(joined)), key=lambda site: (areas[site], joined.counted[site])):
         inside = guessed[(by_point if areas[site] else by_shape).query(joined.shapes[site], predicate="intersects")]
         inside = inside[(inside != site) & ~gone[inside] & (joined.occupancy[inside] == joined.occupancy[site])]
-        inside = inside[(joined.kinds[inside] == BUILDING) | (areas[inside] <= areas[site])]
+        inside = inside[(joined.forms[inside] == BUILDING) | (areas[inside] <= areas[site])]
         if len(inside) and not gone[site]:
             gone[inside], held = True, people[inside].sum()
             if not joined.counted[site]:
@@ -105,7 +105,7 @@ def add_sites(
     doubts = [_low_count_doubt(joined, lowered)] if lowered else []
     # A building that a site stands for is still an occupied building, for outlines and building distances.
     people[gone] = 0.0
-    return replace(joined, people=people, rooms=rooms).only(~gone | (joined.kinds == BUILDING)), doubts
+    return replace(joined, people=people, rooms=rooms).only(~gone | (joined.forms == BUILDING)), doubts
 
 
 def _rooms_and_grounds(shape: shapely.Geometry, rooms: list[SitePart]) -> list[SitePart]:

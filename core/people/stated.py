@@ -34,7 +34,7 @@ _ANY_NUMBER = Parameter("")
 
 
 @dataclass(frozen=True, eq=False)
-class Stated:
+class StatedNumbers:
     """The numbers that a layer states for one quantity: for each feature, its number or NaN, and its value as typed.
 
     `field` is empty if the layer has none.
@@ -63,7 +63,7 @@ class Stated:
 
 def read_stated(
     features: Features, name: str | None, usual: Sequence[str], parameter: Parameter, ignored: Sequence[str] = ()
-) -> Stated:
+) -> StatedNumbers:
     """The field that the study names, or else for each feature the first of the usual fields that has a value.
 
     Of several numbers in one value, such as 11;12 or 3-5, the largest is taken.
@@ -79,7 +79,7 @@ def read_stated(
         numbers[found.is_bad] = [_largest(value, parameter) for value in found.typed[found.is_bad]]
         is_new = ~(values > 0) & (~np.isnan(numbers) | found.is_bad) & ~(is_bad & ~(numbers > 0))
         values[is_new], is_bad[is_new], typed[is_new] = numbers[is_new], np.isnan(numbers[is_new]), found.typed[is_new]
-    return Stated(", ".join(names), values, is_bad, typed)
+    return StatedNumbers(", ".join(names), values, is_bad, typed)
 
 
 def _largest(value: object, parameter: Parameter) -> float:
@@ -90,7 +90,7 @@ def _largest(value: object, parameter: Parameter) -> float:
     return np.nan
 
 
-def doubt_unknown_counts(features: Features, stated: Stated, where: Flags, is_trusted: bool) -> None:
+def doubt_unknown_counts(features: Features, stated: StatedNumbers, where: Flags, is_trusted: bool) -> None:
     """Say that an estimate stands in where a count is 0, blank or unreadable. Only the last is doubted if trusted."""
     words = {"layer": features.title, "field": stated.field}
     problem = tr("{layer}: {field} is 0 or empty where there seem to be people, so they are estimated.").format(**words)
@@ -102,7 +102,7 @@ def doubt_unknown_counts(features: Features, stated: Stated, where: Flags, is_tr
     doubt_unreadable(features, stated, where & ~stated.is_void)
 
 
-def doubt_unreadable(features: Features, stated: Stated, where: Flags) -> None:
+def doubt_unreadable(features: Features, stated: StatedNumbers, where: Flags) -> None:
     problem = tr("{layer}: values of {field} cannot be read, so a usual figure is taken.")
     remedy = tr("Write them as plain numbers.")
     words = {"layer": features.title, "field": stated.field}

@@ -44,7 +44,7 @@ ROUTE = Schema(
         "from_m": _FROM,
         "to_m": _TO,
         **{
-            PIPE_COLUMNS[key]: ({"number": float, "flag": bool}.get(parameter.kind, str), parameter.label)
+            PIPE_COLUMNS[key]: ({"number": float, "flag": bool}.get(parameter.value_type, str), parameter.label)
             for key, parameter in parameters_of(Pipe).items()
         },
         "peak_risk": (float, "The highest risk beside a long straight length of this pipe, per year"),

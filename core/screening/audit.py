@@ -16,7 +16,7 @@ from ..geodata.route import Route
 from ..geodata.route_reader import read_route
 from ..hazards.conditions import Conditions
 from ..people.population import Population, check_layers
-from ..people.stated import Stated, doubt_unreadable, read_stated
+from ..people.stated import StatedNumbers, doubt_unreadable, read_stated
 from ..progress import Listener, Progress
 from ..risk.field import RiskField
 from ..risk.route_hazards import RouteHazards
@@ -94,7 +94,7 @@ def read_proposals(study: Study, route: Route) -> list[Features]:
     return proposals
 
 
-def stated_sensitivities(features: Features, layer: ProposalLayer) -> Stated:
+def stated_sensitivities(features: Features, layer: ProposalLayer) -> StatedNumbers:
     return read_stated(features, layer.sensitivity_field, ["sensitivity"], parameters_of(layer)["sensitivity"])
 
 

@@ -159,11 +159,11 @@ def _find_areas(population: Population, assumptions: Assumptions, progress: Prog
         typed(drawn.shape, np.flatnonzero(places.drawn == index), drawn.name, int(_is_guessed(places, index)))
         for index, drawn in enumerate(population.drawn)
     ]
-    spread, shapes = places.kinds == AREA, places.shapes.copy()
+    spread, shapes = places.forms == AREA, places.shapes.copy()
     dense = np.zeros(len(places), dtype=bool)
     if (spread & (places.drawn < 0)).any():
         dense = spread & (places.people >= assumptions.developments.built_up_per_ha * shapely.area(shapes) / 1e4)
-    built = np.flatnonzero((places.drawn < 0) & (dense | (places.kinds == BUILDING)))
+    built = np.flatnonzero((places.drawn < 0) & (dense | (places.forms == BUILDING)))
     if len(built):
         join_m, margin_m = assumptions.developments.join_m, assumptions.developments.margin_m
         found = [built[cluster] for cluster in clusters(shapes[built], places.points[built], join_m)]
@@ -199,7 +199,7 @@ def _is_guessed(places: Places, drawn: int) -> bool:
 
     With its people unknown, a drawn development is never written off as too small.
     """
-    return bool(((places.drawn == drawn) & (places.kinds == AREA) & ~places.counted).any())
+    return bool(((places.drawn == drawn) & (places.forms == AREA) & ~places.counted).any())
 
 
 def amalgamate(areas: Sequence[Area], matrix: Matrix, near_miss: float) -> tuple[list[Area], list[SeparationCheck]]:

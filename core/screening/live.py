@@ -90,7 +90,7 @@ class LiveScreen:
         self.developments = meet_route(areas, route, [self._clearances_of(pipe).separations for pipe in route.pipes])
         self._ids = {development.area: development.id for development in self.developments}
         self._areas = shapely.STRtree([area.shape for area in self._ids])
-        is_building = population.places.kinds == BUILDING
+        is_building = population.places.forms == BUILDING
         self._buildings = shapely.STRtree(population.places.shapes[is_building])
         self._building_points = population.places.points[is_building]
         self._known = population.known_ground

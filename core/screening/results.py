@@ -155,7 +155,7 @@ class Results:
         """For each receptor, its distance to the route. A building or site is as near as its nearest edge."""
         receptors = self.receptors
         own = self.nearest.distances_m[np.searchsorted(self.in_reach, receptors.places)]
-        return np.where(self.places.kinds[receptors.places] == AREA, receptors.distances_m, own)
+        return np.where(self.places.forms[receptors.places] == AREA, receptors.distances_m, own)
 
     @cached_property
     def land_uses(self) -> np.ndarray:
@@ -202,7 +202,7 @@ class Results:
         parts = parts_of(area, POLYGONS)[0] if len(places) else np.zeros(0, dtype=object)
         part, place = self._place_tree.query(parts, predicate="intersects")
         part, place = (column[places.resident[place] == residents] for column in (part, place))
-        is_spread = places.kinds[place] == AREA
+        is_spread = places.forms[place] == AREA
         is_spread[is_spread] = shapely.area(places.shapes[place[is_spread]]) > 0
         whole, part, place = np.unique(place[~is_spread]), part[is_spread], place[is_spread]
         shapely.prepare(parts)

@@ -29,6 +29,6 @@ def metres(distance_m: float) -> str:
 
 def name_of(places: Places, place: int) -> str:
     """A building's name is only its layer and feature, so its use comes first."""
-    if places.kinds[place] != BUILDING:
+    if places.forms[place] != BUILDING:
         return places.names[place]
     return tr("{use} ({name})").format(use=tr(places.occupancy[place]).replace("_", " "), name=places.names[place])

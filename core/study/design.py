@@ -28,7 +28,7 @@ class Comparing:
     name_field: str | None = declare(
         "Named by",
         None,
-        kind="text",
+        value_type="text",
         help="Lines with the same value are one option. Left out, name or option is read.",
     )
 
@@ -38,7 +38,7 @@ class NoGoLayer(Layer):
     """A layer of features that a new route must keep clear of."""
 
     clearance_m: float = declare("Clearance", 0.0, unit="m", minimum=0, maximum=10_000, help="Kept from each feature.")
-    name_field: str | None = declare("Name", None, kind="text", help="Left out, a field called name is read.")
+    name_field: str | None = declare("Name", None, value_type="text", help="Left out, a field called name is read.")
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class CostlyLayer(Layer):
     factor: float = declare(
         "Cost factor", 2.0, minimum=0.1, maximum=1000, help="Times the usual cost. Holds where no field gives it."
     )
-    factor_field: str | None = declare("Cost factor field", None, kind="text")
+    factor_field: str | None = declare("Cost factor field", None, value_type="text")
 
 
 @dataclass(frozen=True)
@@ -119,7 +119,7 @@ class Measure:
 
     wall_mm: float | None = declare("Wall", None, unit="mm", minimum=1, maximum=100)
     cover_m: float | None = declare("Cover", None, unit="m", minimum=0, maximum=50)
-    slab: bool = declare("Slabs", False, kind="flag")
+    slab: bool = declare("Slabs", False, value_type="flag")
     cost_per_m: float | None = declare(
         "Extra cost/m", None, minimum=0, maximum=1e9, help="Left out, it follows from the unit prices."
     )

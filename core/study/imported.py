@@ -47,7 +47,7 @@ def _read_curve(value: Any, place: Place, ordinate: Parameter = _PROBABILITY) ->
 class Scenario:
     """One imported outcome: how often it happens, and its chance of harm by distance."""
 
-    name: str = declare("Name", kind="text")
+    name: str = declare("Name", value_type="text")
     frequency_per_km_yr: float = declare("Frequency", unit="/km/yr", minimum=0, maximum=1)
     harm: Curve = declare(
         "Harm", reader=_read_curve, help="[metres, probability] pairs: linear between them, zero past the last."

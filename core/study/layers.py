@@ -45,15 +45,15 @@ class Layer:
     With a `snapshot`, the features are already in memory and filtered, and `source` is not opened.
     """
 
-    source: Path = declare("File", kind="path", help="Relative to the study file.")
-    layer: str | None = declare("Layer", None, kind="text", help="Needed where the file holds several.")
-    filter: str | None = declare("Filter", None, kind="text", help="An SQL condition, such as substance = 'gas'.")
-    crs: str | None = declare("CRS", None, kind="text", help="For a file that has none, such as EPSG:27700.")
-    credit: str | None = declare("Credit", None, kind="text", help="Who made the data. It is printed on maps.")
+    source: Path = declare("File", value_type="path", help="Relative to the study file.")
+    layer: str | None = declare("Layer", None, value_type="text", help="Needed where the file holds several.")
+    filter: str | None = declare("Filter", None, value_type="text", help="An SQL condition, such as substance = 'gas'.")
+    crs: str | None = declare("CRS", None, value_type="text", help="For a file that has none, such as EPSG:27700.")
+    credit: str | None = declare("Credit", None, value_type="text", help="Who made the data. It is printed on maps.")
     encoding: str | None = declare(
         "Encoding",
         None,
-        kind="text",
+        value_type="text",
         reader=_read_encoding,
         help="For a shapefile or CSV file that does not say, such as cp1253.",
     )
@@ -82,7 +82,7 @@ def _ignored_fields() -> Any:
     return declare(
         "Fields to ignore",
         (),
-        kind="text",
+        value_type="text",
         many=True,
         help="Fields that look as if they matter, and that you have checked do not.",
     )
@@ -92,14 +92,14 @@ def _trust_counts() -> Any:
     return declare(
         "Counts are checked",
         False,
-        kind="flag",
+        value_type="flag",
         help="A 0 then means none, a count under our estimate holds, and a blank takes the estimate, with no finding.",
     )
 
 
 def _may_be_empty() -> Any:
     return declare(
-        "May be empty", False, kind="flag", help="You have checked that there is truly nothing of this kind here."
+        "May be empty", False, value_type="flag", help="You have checked that there is truly nothing of this kind here."
     )
 
 
@@ -142,13 +142,16 @@ class PopulationLayer(Layer):
 
     kind: str = declare("Kind", "buildings", choices=("buildings", "areas", "developments", "raster", "grid"))
     people_field: str | None = declare(
-        "People", None, kind="text", help="Residents in each feature. Without it, those in buildings are estimated."
+        "People",
+        None,
+        value_type="text",
+        help="Residents in each feature. Without it, those in buildings are estimated.",
     )
     use_field: str | None = declare(
-        "Use", None, kind="text", help="What a building is. Left out, a field called building or use is read."
+        "Use", None, value_type="text", help="What a building is. Left out, a field called building or use is read."
     )
     default_use: str | None = declare(
-        "Use where none is given", None, kind="text", help="Such as house, for buildings that state no use."
+        "Use where none is given", None, value_type="text", help="Such as house, for buildings that state no use."
     )
     classes: Mapping[str, str] = declare(
         "Your values",
@@ -157,14 +160,14 @@ class PopulationLayer(Layer):
         help="The use that each of your values means, such as house or outbuilding.",
     )
     storeys_field: str | None = declare(
-        "Storeys", None, kind="text", help="Left out, a field called building:levels, levels or storeys is read."
+        "Storeys", None, value_type="text", help="Left out, a field called building:levels, levels or storeys is read."
     )
-    height_field: str | None = declare("Height", None, kind="text", help="In metres. Left out, height is read.")
+    height_field: str | None = declare("Height", None, value_type="text", help="In metres. Left out, height is read.")
     dwellings_field: str | None = declare(
-        "Dwellings", None, kind="text", help="Left out, a field called dwellings or building:flats is read."
+        "Dwellings", None, value_type="text", help="Left out, a field called dwellings or building:flats is read."
     )
     name_field: str | None = declare(
-        "Name", None, kind="text", help="What each feature is called. Left out, a field called name is read."
+        "Name", None, value_type="text", help="What each feature is called. Left out, a field called name is read."
     )
     unit: str | None = declare("Raster unit", None, choices=("per_cell", "per_ha", "per_km2"))
     cell_size: float | None = declare(
@@ -192,12 +195,12 @@ class ClassedLayer(Layer):
     """The base of layers whose features each have a class, read from a field or from OpenStreetMap's tags."""
 
     class_field: str | None = declare(
-        "Class", None, kind="text", help="What each feature is. Left out, OpenStreetMap's tags are read."
+        "Class", None, value_type="text", help="What each feature is. Left out, OpenStreetMap's tags are read."
     )
     classes: Mapping[str, str] = declare(
         "Your values", {}, reader=_read_classes, help="The class that each of your values means, or none."
     )
-    name_field: str | None = declare("Name", None, kind="text", help="Left out, a field called name is read.")
+    name_field: str | None = declare("Name", None, value_type="text", help="Left out, a field called name is read.")
     trust_counts: bool = _trust_counts()
     may_be_empty: bool = _may_be_empty()
     ignore_fields: tuple[str, ...] = _ignored_fields()
@@ -208,7 +211,7 @@ class SiteLayer(ClassedLayer):
     """A layer of sites where people gather, such as schools and hospitals."""
 
     people_field: str | None = declare(
-        "People", None, kind="text", help="The most who are there. Left out, people or capacity is read."
+        "People", None, value_type="text", help="The most who are there. Left out, people or capacity is read."
     )
 
 
@@ -217,16 +220,16 @@ class RoadLayer(ClassedLayer):
     """A layer of roads, with the fields that give their traffic."""
 
     flow_field: str | None = declare(
-        "Vehicles a day", None, kind="text", help="On that line, in all its directions. Left out, aadt is read."
+        "Vehicles a day", None, value_type="text", help="On that line, in all its directions. Left out, aadt is read."
     )
-    speed_field: str | None = declare("Speed", None, kind="text", help="In km/h. Left out, maxspeed is read.")
+    speed_field: str | None = declare("Speed", None, value_type="text", help="In km/h. Left out, maxspeed is read.")
 
 
 @dataclass(frozen=True)
 class PlaceLayer(Layer):
     """A layer of named towns and villages, used to notice homes that are missing from the data."""
 
-    name_field: str | None = declare("Name", None, kind="text", help="Left out, a field called name is read.")
+    name_field: str | None = declare("Name", None, value_type="text", help="Left out, a field called name is read.")
 
 
 @dataclass(frozen=True)
@@ -234,19 +237,24 @@ class LandUseLayer(Layer):
     """A layer of land use, whose residential land is used to notice homes that are missing from the data."""
 
     class_field: str | None = declare(
-        "Class", None, kind="text", help="Left out, landuse is read. In a layer with no such field, all is residential."
+        "Class",
+        None,
+        value_type="text",
+        help="Left out, landuse is read. In a layer with no such field, all is residential.",
     )
-    residential: tuple[str, ...] = declare("Values that mean residential", ("residential",), kind="text", many=True)
+    residential: tuple[str, ...] = declare(
+        "Values that mean residential", ("residential",), value_type="text", many=True
+    )
 
 
 @dataclass(frozen=True)
 class Transformation:
     """A coordinate operation that the user has chosen between two systems, as a QGIS project holds it."""
 
-    source_crs: str = declare("From CRS", kind="text")
-    target_crs: str = declare("To CRS", kind="text")
-    operation: str = declare("PROJ pipeline", kind="text", help="It takes and gives easting or longitude first.")
-    name: str | None = declare("Name", None, kind="text")
+    source_crs: str = declare("From CRS", value_type="text")
+    target_crs: str = declare("To CRS", value_type="text")
+    operation: str = declare("PROJ pipeline", value_type="text", help="It takes and gives easting or longitude first.")
+    name: str | None = declare("Name", None, value_type="text")
     accuracy_m: float | None = declare("Accuracy", None, unit="m", minimum=0, maximum=10_000)
 
 
@@ -262,6 +270,6 @@ class ProposalLayer(Layer):
         help="1 workplaces, 2 homes, 3 schools and care, 4 the largest of those. Holds where no field gives it.",
     )
     sensitivity_field: str | None = declare(
-        "Sensitivity field", None, kind="text", help="Left out, a field called sensitivity is read."
+        "Sensitivity field", None, value_type="text", help="Left out, a field called sensitivity is read."
     )
-    name_field: str | None = declare("Name", None, kind="text", help="Left out, a field called name is read.")
+    name_field: str | None = declare("Name", None, value_type="text", help="Left out, a field called name is read.")

@@ -124,15 +124,15 @@ def read_overrides(value: Any, place: Place) -> dict[str, Any]:
 def _declaration(entry: Mapping[str, Any], place: Place) -> Parameter:
     details = {key: value for key, value in entry.items() if key != "value"}
     if "choices" in entry:
-        details.update(kind="choice", choices=tuple(entry["choices"]))
+        details.update(value_type="choice", choices=tuple(entry["choices"]))
     elif "columns" in entry:
         columns = {name: _declaration(column, place.at(name)) for name, column in entry["columns"].items()}
-        details.update(kind="row", columns=columns)
+        details.update(value_type="row", columns=columns)
     elif "record" in entry:
         record = _RECORDS[entry["record"]]
-        details.update(kind="record", record=record, columns=parameters_of(record))
+        details.update(value_type="record", record=record, columns=parameters_of(record))
     elif isinstance(entry.get("value"), bool):
-        details.update(kind="flag")
+        details.update(value_type="flag")
     parameter = Parameter(many=isinstance(entry.get("value"), list), **details)
     return replace(parameter, default=parameter.read(entry["value"], place)) if "value" in entry else parameter
 

@@ -38,7 +38,7 @@ class Study:
     method: Method = declare(
         "Method", reader=read_method, help=f"A built-in method or a method file. Left out, {DEFAULT_METHOD}."
     )
-    name: str = declare("Name", "", kind="text")
+    name: str = declare("Name", "", value_type="text")
     route: RouteLayer | None = declare("Route", None, record=RouteLayer)
     pipe: Mapping[str, Any] = declare(
         "Pipe", {}, reader=read_pipe_values, help="Pipe data that the route's fields do not give."

@@ -27,39 +27,42 @@ class PointLayer(Layer):
     kind_field: str | None = declare(
         "Kind field",
         None,
-        kind="text",
+        value_type="text",
         help="It holds supply, storage, terminal, compressor or demand. Left out, with no kind, a field called kind.",
     )
     flow_field: str | None = declare(
         "Flow",
         None,
-        kind="text",
+        value_type="text",
         help="What a demand takes, or the most that another point can give or pass. Left out, a field called flow.",
     )
     pressure_field: str | None = declare(
         "Pressure",
         None,
-        kind="text",
+        value_type="text",
         help="In barg: the least that a demand needs, or the most that another point gives. Left out, a field called "
         "press_barg or pressure_barg.",
     )
     ratio_field: str | None = declare(
-        "Compression ratio", None, kind="text", help="Of absolute pressures, at most. Left out, a field called ratio."
+        "Compression ratio",
+        None,
+        value_type="text",
+        help="Of absolute pressures, at most. Left out, a field called ratio.",
     )
     switchable_field: str | None = declare(
-        "Share that can switch fuel", None, kind="text", help="From 0 to 1. Left out, a field called switchable."
+        "Share that can switch fuel", None, value_type="text", help="From 0 to 1. Left out, a field called switchable."
     )
     region_field: str | None = declare(
-        "Region", None, kind="text", help="Where no regions are drawn. Left out, a field called region."
+        "Region", None, value_type="text", help="Where no regions are drawn. Left out, a field called region."
     )
-    name_field: str | None = declare("Name", None, kind="text", help="Left out, a field called name is read.")
+    name_field: str | None = declare("Name", None, value_type="text", help="Left out, a field called name is read.")
 
 
 @dataclass(frozen=True)
 class RegionLayer(Layer):
     """A layer of polygons over which the network's demands are summed."""
 
-    name_field: str | None = declare("Name", None, kind="text", help="Left out, a field called name is read.")
+    name_field: str | None = declare("Name", None, value_type="text", help="Left out, a field called name is read.")
 
 
 @dataclass(frozen=True)
@@ -78,9 +81,14 @@ class Network:
     pipe: Mapping[str, Any] = declare(
         "Pipe data", {}, reader=read_pipe_values, help="What the pipes' fields do not give. Left out, the study's."
     )
-    name_field: str | None = declare("Pipe names", None, kind="text", help="Left out, a field called name is read.")
+    name_field: str | None = declare(
+        "Pipe names", None, value_type="text", help="Left out, a field called name is read."
+    )
     length_field: str | None = declare(
-        "True lengths", None, kind="text", help="In km, for schematic lines. Left out, lines are measured as drawn."
+        "True lengths",
+        None,
+        value_type="text",
+        help="In km, for schematic lines. Left out, lines are measured as drawn.",
     )
     flow_unit: str = declare(
         "Unit of flow",

@@ -44,14 +44,14 @@ class Place:
 class Parameter:
     """The declaration of one input: its label, type of value, unit, range and source.
 
-    `kind` is number, flag, text, choice, path, record (of the dataclass `record`), row (of `columns`) or custom
+    `value_type` is number, flag, text, choice, path, record (of the dataclass `record`), row (of `columns`) or custom
     (read by `reader`). With `many`, the value is a list of those.
 
     `designation` gives the number for a name that stands for one, such as DN600, and None for other text.
     """
 
     label: str
-    kind: str = "number"
+    value_type: str = "number"
     unit: str = ""
     default: Any = None
     required: bool = False
@@ -84,18 +84,18 @@ class Parameter:
             return read_record(self.record, value, place)
         if self.columns:
             return read_values(self.columns, value, place)
-        if self.kind == "number":
+        if self.value_type == "number":
             return self._read_number(value, place)
-        if self.kind == "flag":
+        if self.value_type == "flag":
             flag = _FLAGS.get(str(value).strip().lower())
             if flag is None:
                 raise place.error(tr("expected true or false, not {value}.").format(value=shown(value)))
             return flag
-        if self.kind == "choice":
+        if self.value_type == "choice":
             return self._read_choice(value, place)
         if not isinstance(value, str) or "\0" in value or re.search("[\ud800-\udfff]", value):
             raise place.error(tr("expected text, not {value}.").format(value=shown(value)))
-        return resolve_path(value, place) if self.kind == "path" else value
+        return resolve_path(value, place) if self.value_type == "path" else value
 
     def _read_number(self, value: Any, place: Place) -> float:
         try:
@@ -123,9 +123,9 @@ class Parameter:
 def declare(label: str, default: Any = MISSING, **details: Any) -> Any:
     """A dataclass field with its `Parameter`. Without a default, it is required."""
     required = default is MISSING
-    for detail, kind in (("choices", "choice"), ("record", "record"), ("reader", "custom")):
+    for detail, value_type in (("choices", "choice"), ("record", "record"), ("reader", "custom")):
         if detail in details:
-            details.setdefault("kind", kind)
+            details.setdefault("value_type", value_type)
     parameter = Parameter(label, default=None if required else default, required=required, **details)
     if isinstance(default, dict):
         return field(default_factory=dict, metadata={"parameter": parameter})

@@ -39,9 +39,9 @@ class Pipe:
     cover_m: float = declare(
         "Depth of cover", 1.0, unit="m", minimum=0, maximum=50, help="The failure tables hold for 1 m."
     )
-    slab: bool = declare("Concrete slabs", False, kind="flag", help="Slabs above the pipe keep diggers off it.")
+    slab: bool = declare("Concrete slabs", False, value_type="flag", help="Slabs above the pipe keep diggers off it.")
     suburban: bool = declare(
-        "Suburban area", False, kind="flag", help="There is more digging in suburbs than in open country."
+        "Suburban area", False, value_type="flag", help="There is more digging in suburbs than in open country."
     )
     valve_spacing_km: float = declare("Valve spacing", 16.0, unit="km", minimum=0.1, maximum=1000)
     isolation_s: float = declare(
@@ -100,7 +100,7 @@ class Pipe:
 class Release:
     """One way in which a pipe can fail: a hole of some size, or a rupture."""
 
-    name: str = declare("Name", kind="text")
+    name: str = declare("Name", value_type="text")
     hole_mm: float | None = declare(
         "Hole diameter", None, unit="mm", minimum=0.5, maximum=2500, help="Left out for a rupture."
     )

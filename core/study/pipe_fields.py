@@ -125,7 +125,7 @@ def read_pipe_value(key: str, value: Any, unit: str | None, place: Place) -> Any
 
 
 def _is_number(key: str) -> bool:
-    return _PIPE[key].kind == "number"
+    return _PIPE[key].value_type == "number"
 
 
 def _is_own(key: str, unit: str) -> bool:

@@ -37,20 +37,22 @@ def _curve(key: str, *default: None) -> Any:
 class StationScenario:
     """One outcome at a station, from another program: how often it happens, and its chance of harm by distance."""
 
-    name: str = declare("Name", kind="text")
+    name: str = declare("Name", value_type="text")
     frequency_per_yr: float = declare("Frequency", unit="/yr", minimum=0, maximum=1)
     harm: Curve = _curve("harm")
     harm_indoors: Curve | None = _curve("harm_indoors", None)
     harm_vulnerable: Curve | None = _curve("harm_vulnerable", None)
     period: str = declare("Period", "any", choices=PERIODS, help=parameters_of(Scenario)["period"].help)
-    equipment: str | None = declare("Equipment", None, kind="text", help="What fails. It only labels the results.")
+    equipment: str | None = declare(
+        "Equipment", None, value_type="text", help="What fails. It only labels the results."
+    )
 
 
 @dataclass(frozen=True)
 class Equipment:
     """One sort of equipment at a station, with how much of it there is."""
 
-    kind: str = declare("Kind", kind="text", help="pipework, valve, or any name where the frequency is given.")
+    kind: str = declare("Kind", value_type="text", help="pipework, valve, or any name where the frequency is given.")
     count: float = declare("Number", 1.0, minimum=0, maximum=100_000)
     length_m: float | None = declare(
         "Length", None, unit="m", minimum=0, maximum=100_000, help="Of each, for what fails by the metre."
@@ -120,12 +122,15 @@ class StationLayer(Layer):
     Each point takes all that is given: its preset, the equipment and the scenarios.
     """
 
-    name_field: str | None = declare("Name", None, kind="text", help="Left out, a field called name is read.")
+    name_field: str | None = declare("Name", None, value_type="text", help="Left out, a field called name is read.")
     preset: str | None = declare(
-        "Preset", None, kind="text", help="Typical equipment: block_valve, metering_station or one of the method's own."
+        "Preset",
+        None,
+        value_type="text",
+        help="Typical equipment: block_valve, metering_station or one of the method's own.",
     )
     preset_field: str | None = declare(
-        "Preset field", None, kind="text", help="Each point's preset. Where it is empty, the layer's holds."
+        "Preset field", None, value_type="text", help="Each point's preset. Where it is empty, the layer's holds."
     )
     equipment: tuple[Equipment, ...] = declare(
         "Equipment", (), record=Equipment, many=True, reader=_read_equipment, help="A list, or a CSV file of it."

@@ -215,7 +215,7 @@ def read_table(
         )
     header = [names.get(plain(cell), "") for cell in sheet.header]
     _check_header(path, sheet.header, header, columns)
-    numeric = {key for key in header if key and columns[key].kind == "number"}
+    numeric = {key for key in header if key and columns[key].value_type == "number"}
     percent = {key for key, cell in zip(header, sheet.header) if key in numeric and "%" in cell}
     rows = [(line, {key: cell for key, cell in zip(header, cells) if key and cell}) for line, cells in sheet.rows]
     mark = sheet.decimal_mark(cell for _, row in rows for key, cell in row.items() if key in numeric)

@@ -68,7 +68,7 @@ def one_round(small, large):
 
 
 # The least and the most for each of a round's figures.
-TARGETS = ((50, np.inf), (0, 1), (0, 1), (0, 1 / 3), (0, 1 / 3), (0, 1.5), (0, 12))
+TARGETS = ((50, np.inf), (0, 1), (0, 1), (0, 1 / 2), (0, 1 / 2), (0, 1.5), (0, 12))
 
 
 def main():

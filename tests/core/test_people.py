@@ -119,7 +119,7 @@ def test_counts_are_shared_among_homes_and_kept_where_there_are_none(site):
     population = people_of(site)
     # One dwelling and three share the 12; the house outside both areas keeps its estimate.
     assert population.places.people.tolist() == [3, 9, 2.5, 30]
-    assert population.places.kinds.tolist() == [BUILDING, BUILDING, BUILDING, AREA]
+    assert population.places.forms.tolist() == [BUILDING, BUILDING, BUILDING, AREA]
     assert said(doubts(population), "no home is mapped")
 
 
@@ -169,7 +169,7 @@ def test_a_stray_building_does_not_stretch_the_ground_that_is_covered(site):
 
 
 def sites_of(population):
-    places = population.places.only(population.places.kinds == SITE)
+    places = population.places.only(population.places.forms == SITE)
     return list(zip(places.names, places.occupancy, places.people.round(6)))
 
 
@@ -288,5 +288,5 @@ def test_rutland_has_people_where_no_home_is_mapped(site, real_data):
     population = people_of(real_site(site, real_data / "rutland.gpkg", population=[buildings, census]))
     places = population.places
     assert places.residents[places.counted].sum() == pytest.approx(37_369)
-    assert (places.kinds == AREA).sum() >= 20
+    assert (places.forms == AREA).sum() >= 20
     assert said(doubts(population), "no home is mapped")

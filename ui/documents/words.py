@@ -35,7 +35,7 @@ def from_text(text: str, parameter: Parameter) -> Any:
     """The value that was typed or, if it cannot be read, something that validation will refuse by name."""
     if not text.strip():
         return None
-    if parameter.kind in ("text", "path") and not parameter.many:
+    if parameter.value_type in ("text", "path") and not parameter.many:
         return text
     # Items end at a semicolon, or at a comma and a space: a comma alone may be a decimal mark.
     items = [item.strip() for item in re.split(r";|,\s", text) if item.strip()]

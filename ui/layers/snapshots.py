@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -32,7 +31,7 @@ from ...core.geodata.file_facts import with_file_facts
 from ...core.geodata.point_tables import MOST_TABLE_BYTES
 from ...core.progress import SILENT, Progress
 from ...core.study.files import parse_study
-from ...core.study.layers import Layer, Snapshot
+from ...core.study.layers import Snapshot, with_snapshots
 from ...core.study.model import Study
 from ...core.study.typed_files import Sheet
 from ...core.text import tr
@@ -174,7 +173,7 @@ class PendingStudy:
             name: copy.read(progress.part(number / count, (number + 1) / count, tr("Reading the layers")))
             for number, (name, copy) in enumerate(self._copies.items())
         }
-        return _with_snapshots(self.unread, snapshots)
+        return with_snapshots(self.unread, snapshots)
 
 
 def with_entries(data: Any, key: str, change: Callable[[dict[str, Any]], dict[str, Any]]) -> Any:
@@ -234,15 +233,3 @@ def plain_value(value: Any) -> Any:
     if hasattr(value, "isNull") and value.isNull():
         return None
     return value.toString(Qt.DateFormat.ISODate) if isinstance(value, (QDate, QDateTime, QTime)) else str(value)
-
-
-def _with_snapshots(value: Any, snapshots: Mapping[str, Snapshot]) -> Any:
-    if isinstance(value, Layer) and value.source.name in snapshots:
-        return dataclasses.replace(value, snapshot=snapshots[value.source.name])
-    if isinstance(value, tuple):
-        return tuple(_with_snapshots(item, snapshots) for item in value)
-    if dataclasses.is_dataclass(value) and not isinstance(value, type):
-        declared = (field.name for field in dataclasses.fields(value) if field.metadata)
-        changes = {name: _with_snapshots(getattr(value, name), snapshots) for name in declared}
-        return dataclasses.replace(value, **changes) if changes else value
-    return value

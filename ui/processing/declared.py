@@ -42,7 +42,7 @@ def add_declared(algorithm: QgsProcessingAlgorithm, name: str, parameter: Parame
     """
     title = tr(parameter.label) + (f" ({tr(parameter.unit)})" if parameter.unit else "")
     usual = tr("Left out: {value}.").format(value=as_text(parameter.default)) if as_text(parameter.default) else ""
-    choices = ("yes", "no") if parameter.kind == "flag" else parameter.choices
+    choices = ("yes", "no") if parameter.value_type == "flag" else parameter.choices
     if choices:
         made = QgsProcessingParameterEnum(name, title, list(choices), optional=True, usesStaticStrings=True)
     else:

@@ -117,7 +117,7 @@ def _whole_route(results: Results) -> sparse.csr_matrix:
 def _sites(results: Results) -> list[Limit]:
     places, share = results.places, results.assumptions.developments.ev_share_per_yr
     totals = results.societal.owner_totals[: len(places)]
-    over = np.flatnonzero(((places.occupancy != HOME) | (places.kinds == SITE)) & (totals > share))
+    over = np.flatnonzero(((places.occupancy != HOME) | (places.forms == SITE)) & (totals > share))
     steps = _MATERIAL * share < results.societal.by_owner[:, over].sum(axis=1).A1
     allowed = np.full(len(over), share)
     return [
@@ -167,7 +167,7 @@ def _buildings(results: Results) -> list[Limit]:
 
     At a bend, the risk at a building can be too high beyond the distance that holds beside straight pipe.
     """
-    points = _points_of(results, results.places.kinds[results.in_reach] == BUILDING)
+    points = _points_of(results, results.places.forms[results.in_reach] == BUILDING)
     level = results.assumptions.codes.building_risk_per_yr
     return [_on_the_map(results, "building_distance", points, np.full(len(points), level))]
 
@@ -215,7 +215,7 @@ def building_gaps_m(results: Results) -> Floats:
     level, steps = results.assumptions.codes.building_risk_per_yr, results.steps
     need_m = max(transect.distance_to(level) for transect in results.transects)
     near = results.in_reach[results.nearest.distances_m < need_m]
-    buildings = results.places.shapes[near[results.places.kinds[near] == BUILDING]]
+    buildings = results.places.shapes[near[results.places.forms[near] == BUILDING]]
     gaps_m = np.full(len(steps), np.inf)
     if len(buildings):
         tree = shapely.STRtree(buildings)

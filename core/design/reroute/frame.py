@@ -10,7 +10,7 @@ import shapely
 from scipy import ndimage
 
 from ...arrays import Flags, Floats, ragged, summed
-from ...geodata.rasters import Grid
+from ...geodata.rasters import RasterGrid
 
 _SAMPLES = 4
 
@@ -43,11 +43,11 @@ class Frame:
         north, east = (np.array(self.shape) - 1) * self.cell_m
         return shapely.box(self.west, self.south, self.west + east, self.south + north)
 
-    def grid(self, crs_wkt: str) -> Grid:
+    def grid(self, crs_wkt: str) -> RasterGrid:
         """Where the cells lie, for a raster whose first row is the northernmost."""
         north = self.south + (self.shape[0] - 0.5) * self.cell_m
         transform = (self.west - self.cell_m / 2, self.cell_m, 0.0, north, 0.0, -self.cell_m)
-        return Grid(crs_wkt, transform, self.shape[1], self.shape[0])
+        return RasterGrid(crs_wkt, transform, self.shape[1], self.shape[0])
 
     def positions(self, points: Floats) -> Floats:
         """The rows and the columns of (n, 2) points, with their fractions."""

@@ -169,6 +169,6 @@ def _near_buildings(frame: Frame, population: Population, results: Results, tran
     )
     if not need_m:
         return np.zeros(frame.shape, dtype=bool)
-    buildings = population.places.shapes[population.places.kinds == BUILDING]
+    buildings = population.places.shapes[population.places.forms == BUILDING]
     corners = shapely.get_coordinates(shapely.segmentize(buildings, max(need_m / 2, frame.cell_m)))
     return frame.distances_m(corners) < need_m + frame.cell_m

@@ -57,14 +57,14 @@ def check(results: Results) -> Checked:
     need, in_risk = np.zeros((2, len(results.in_reach)))
     np.maximum.at(need, close[place], needs[kinds] * (gaps < needs[kinds]))
     np.maximum.at(in_risk, close[place], gaps < by_risk[kinds])
-    kind_of = places.kinds[results.in_reach]
+    forms = places.forms[results.in_reach]
     distances, chainages = results.nearest.distances_m, results.nearest.chainages_m
     # At a bend, beside a second line or near a station, the risk reaches farther than beside straight pipe.
     if results.risk.peak_per_yr >= level:
         in_risk[highest_risks(results, in_risk == 0, results.risk.field, results.risk, level) >= level] = 1
     infringes = (need > 0) | (in_risk > 0)
 
-    inside = np.flatnonzero(infringes & (kind_of == BUILDING))
+    inside = np.flatnonzero(infringes & (forms == BUILDING))
     for index in inside:
         building = results.in_reach[index]
         values = {"name": places.names[building], "people": places.people[building], "at_m": chainages[index]}
@@ -97,7 +97,7 @@ def check(results: Results) -> Checked:
 
     # An area or a site holds people, but does not show where its buildings stand.
     receptors = results.receptors
-    unmapped = np.flatnonzero(infringes & (kind_of != BUILDING) & (results.land_uses != "open_space"))
+    unmapped = np.flatnonzero(infringes & (forms != BUILDING) & (results.land_uses != "open_space"))
     within = np.isin(receptors.places, results.in_reach[unmapped]) & (receptors.distances_m < needs.max())
     for stretch, _ in results.grouped(np.concatenate([chainages[unmapped], receptors.chainages_m[within]])):
         if any(found.from_m <= stretch[0] and stretch[1] <= found.to_m for found in checked.findings if len(inside)):
@@ -109,7 +109,7 @@ def check(results: Results) -> Checked:
         )
         checked.add(REVIEW, stretch, message.format(need=metres(need_m)), None, need_m)
     if not checked.findings:
-        nearest = distances[kind_of == BUILDING].min(initial=np.inf)
+        nearest = distances[forms == BUILDING].min(initial=np.inf)
         message = tr("No occupied building is within the minimum distance of {need} m.").format(
             need=metres(needs.max())
         )

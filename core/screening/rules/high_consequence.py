@@ -75,7 +75,7 @@ def _in_circles(results: Results, centres: Floats, radii_m: Floats) -> Floats:
     """A building counts as soon as the circle touches it."""
     receptors, places, units = results.receptors, results.places, dwelling_units(results)
     near = (results.edge_distances_m <= radii_m.max()) & (units > 0)
-    is_spread = places.kinds[receptors.places] == AREA
+    is_spread = places.forms[receptors.places] == AREA
     spread, spread_units = cKDTree(receptors.points[near & is_spread]), units[near & is_spread]
     buildings, position = np.unique(receptors.places[near & ~is_spread], return_inverse=True)
     building_units, tree = np.bincount(position, units[near & ~is_spread]), shapely.STRtree(places.shapes[buildings])

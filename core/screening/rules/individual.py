@@ -60,7 +60,7 @@ def check_limit(checked: Checked, results: Results, row: Mapping[str, Any], fiel
     receptors = results.receptors
     # An area is over the limit all along its frontage, not only at its nearest point.
     frontage = np.flatnonzero(
-        np.isin(receptors.places, results.in_reach[over]) & (results.places.kinds[receptors.places] == AREA)
+        np.isin(receptors.places, results.in_reach[over]) & (results.places.forms[receptors.places] == AREA)
     )
     frontage = frontage[results.on_mesh(bound.mesh)[1][frontage] > limit]
     owners = np.concatenate([over, np.searchsorted(results.in_reach, receptors.places[frontage])])

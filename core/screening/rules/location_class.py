@@ -115,14 +115,14 @@ def dwelling_units(results: Results) -> Floats:
     places, receptors = results.places, results.receptors
     households = places.people / results.assumptions.people.per_dwelling
     whole = np.where(places.occupancy == HOME, np.maximum(np.floor(households + 1e-9), 1), 1.0)
-    units = np.where(places.kinds == AREA, households, whole * (places.kinds == BUILDING))
+    units = np.where(places.forms == AREA, households, whole * (places.forms == BUILDING))
     return units[receptors.places] * receptors.shares
 
 
 def beside_identified_sites(results: Results, distance_m: float, kind: int | None = None) -> list[Stretch]:
     """The pipe within a distance of any place where people gather, or would be hard to move."""
     places, near, uses = results.places, results.in_reach, results.land_uses
-    gathers = (uses != "home") | (places.kinds[near] == SITE)
+    gathers = (uses != "home") | (places.forms[near] == SITE)
     is_large = places.people[near] >= results.assumptions.us.identified_site_people
     sites = near[gathers & (is_large | (uses == "sensitive")) & (results.nearest.distances_m <= distance_m)]
     return results.route.stretches_in(shapely.union_all(buffered(places.shapes[sites], distance_m)), kind)
@@ -157,7 +157,7 @@ def _by_buildings(results: Results, widths: Floats, starts: Floats) -> tuple[Flo
 
     for stretch in beside_identified_sites(results, assumptions.us.class_site_distance_m):
         classes[steps.within(stretch)] = 3
-    is_building = (places.kinds == BUILDING)[receptors.places] * receptors.shares
+    is_building = (places.forms == BUILDING)[receptors.places] * receptors.shares
     buildings, tall = (
         corridor.total(is_building * chosen) for chosen in (1.0, np.nan_to_num(places.storeys)[receptors.places] >= 4)
     )

@@ -35,7 +35,7 @@ def check(results: Results) -> Checked:
     checked = Checked("sensitive_site", "Cooper", "/yr", tables=[table])
     places, near = results.places, results.in_reach
     totals = results.ev_by_owner[near]
-    apart = np.flatnonzero(((places.occupancy[near] != HOME) | (places.kinds[near] == SITE)) & (totals > 0))
+    apart = np.flatnonzero(((places.occupancy[near] != HOME) | (places.forms[near] == SITE)) & (totals > 0))
     share = results.assumptions.developments.ev_share_per_yr
     for index in apart:
         place = near[index]

@@ -198,7 +198,7 @@ def _fill_contributors(table: Table, results: Results) -> None:
     order = np.argsort(-totals, kind="stable")
     listed = order[(np.cumsum(totals[order]) - totals[order] < _LISTED_SHARE * totals.sum()) & (totals[order] > 0)]
     place, ids = near[listed], [*(development.id for development in results.developments), None]
-    is_spread, points = places.kinds[place] == AREA, places.points[place]
+    is_spread, points = places.forms[place] == AREA, places.points[place]
     points[is_spread] = shapely.points(results.nearest.points[listed[is_spread]])
     table.extend(
         points,

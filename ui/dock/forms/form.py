@@ -100,11 +100,11 @@ def editor_for(parameter: Parameter) -> Editor:
         return TableEditor(columns, parameter.default)
     if columns:
         return Form(columns) if parameter.record else RowEditor(parameter)
-    if parameter.kind == "choice" and not parameter.many:
+    if parameter.value_type == "choice" and not parameter.many:
         return ChoiceEditor(parameter)
-    if parameter.kind == "flag":
+    if parameter.value_type == "flag":
         return FlagEditor(parameter)
-    return PathEditor() if parameter.kind == "path" else LineEditor(parameter)
+    return PathEditor() if parameter.value_type == "path" else LineEditor(parameter)
 
 
 def _custom_editor(parameter: Parameter) -> Editor:

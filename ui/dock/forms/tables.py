@@ -87,7 +87,7 @@ class TableEditor(Editor):
         self.table.setRowCount(len(self._rows))
         for number, values in enumerate(self._rows):
             for index, (key, parameter) in enumerate(self.columns.items()):
-                if parameter.kind in ("choice", "flag") and not parameter.many:
+                if parameter.value_type in ("choice", "flag") and not parameter.many:
                     self.table.setCellWidget(number, index, self._list(number, index, parameter, values.get(key)))
                 else:
                     self.table.setItem(number, index, QTableWidgetItem(as_text(values.get(key))))
@@ -104,7 +104,7 @@ class TableEditor(Editor):
 
     def _list(self, number: int, index: int, parameter: Parameter, value: Any) -> QComboBox:
         box = compact_combo(QComboBox())
-        names = {"yes": tr("yes"), "no": tr("no")} if parameter.kind == "flag" else {}
+        names = {"yes": tr("yes"), "no": tr("no")} if parameter.value_type == "flag" else {}
         box.addItem("", "")
         for choice in names or parameter.choices:
             box.addItem(names.get(choice) or choice_name(choice), choice)

@@ -8,7 +8,7 @@ from qgis.PyQt.QtGui import QImage
 
 from ....core.export.drawing import Drawing
 from ....core.export.sheet_marks import marks
-from ...layers.styles.symbols import DASHED, draw, inert, plain_symbol
+from ...layers.styles.symbols import DASHED, draw, literal_legend_text, plain_symbol
 from ..report.blocks import Map, Overlay
 from .guides import attach_guides
 from .maps import fill_legend, set_grid_and_scale_bar, show_layers, zoom_to
@@ -40,7 +40,7 @@ def draw_figure(scratch: QgsProject, scene: Scene, block: Map, drawing: Drawing,
 
 def _layer(overlay: Overlay, scene: Scene) -> QgsVectorLayer:
     kind = ("MultiPoint", "MultiLineString", "MultiPolygon")[shapely.get_dimensions(overlay.shapes[0])]
-    layer = QgsVectorLayer(kind, inert(overlay.name), "memory")
+    layer = QgsVectorLayer(kind, literal_legend_text(overlay.name), "memory")
     layer.setCrs(scene.crs)
     for shape in overlay.shapes:
         feature = QgsFeature()

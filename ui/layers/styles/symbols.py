@@ -110,7 +110,7 @@ def draw(layer: QgsVectorLayer, symbol: QgsSymbol) -> None:
     layer.setRenderer(QgsSingleSymbolRenderer(symbol))
 
 
-def inert(text: str) -> str:
+def literal_legend_text(text: str) -> str:
     """Text that a legend shows as it is.
 
     A legend would evaluate "[% %]" in a name, so an unseen word joiner goes between the two signs.
@@ -123,7 +123,7 @@ def classify(layer: QgsVectorLayer, by: str, classes: Iterable[tuple[Any, QgsSym
 
     Each class is a value of `by`, its symbol and its label. Features are drawn in rising `order`.
     """
-    categories = [QgsRendererCategory(value, symbol, inert(text)) for value, symbol, text in classes]
+    categories = [QgsRendererCategory(value, symbol, literal_legend_text(text)) for value, symbol, text in classes]
     renderer = QgsCategorizedSymbolRenderer(by, categories)
     if order:
         renderer.setOrderBy(QgsFeatureRequest.OrderBy([QgsFeatureRequest.OrderByClause(order)]))

@@ -30,7 +30,7 @@ from .screen import Screen
 _PIPE = parameters_of(Pipe)
 _FLOWING = {key: item for key, item in _PIPE.items() if item.required or key in ("temperature_c", "hydrogen_fraction")}
 _FROM_FIELDS = ("diameter_mm", "wall_mm", "pressure_barg")
-_SETTINGS = {key: item for key, item in parameters_of(Network).items() if item.kind in ("number", "choice")}
+_SETTINGS = {key: item for key, item in parameters_of(Network).items() if item.value_type in ("number", "choice")}
 _POINT_FIELDS = {key: item for key, item in parameters_of(PointLayer).items() if key.endswith("_field")}
 _PIPE_FIELDS = {key: item for key, item in parameters_of(Network).items() if key.endswith("_field")}
 

@@ -42,7 +42,7 @@ class Report(Algorithm):
         folder = enum("Qgis.ProcessingFileParameterBehavior.Folder", "QgsProcessingParameterFile.Behavior.Folder")
         add(self, QgsProcessingParameterFile("RESULTS", tr("Results folder"), folder))
         for key, parameter in _TITLE_BLOCK.items():
-            add_declared(self, key.upper(), parameter, advanced=parameter.kind == "path")
+            add_declared(self, key.upper(), parameter, advanced=parameter.value_type == "path")
         self.addParameter(QgsProcessingParameterFileDestination("OUTPUT", tr("Report"), "PDF (*.pdf)"))
 
     def process(self, inputs: ParameterValues, feedback: QgsProcessingFeedback) -> dict[str, Any]:
