@@ -100,7 +100,7 @@ def test_a_disk_that_fills_as_a_file_is_closed(written, tmp_path, monkeypatch, w
             if writer in written[0].tables:
                 write_table(staging / "a.shp", written[0].tables[writer], CRS)
             else:
-                grid = rasters.Grid(written[0].results.route.crs.to_wkt(), (9, 1, 0, 9, 0, -1), 99, 99)
+                grid = rasters.RasterGrid(written[0].results.route.crs.to_wkt(), (9, 1, 0, 9, 0, -1), 99, 99)
                 rasters.write_raster(staging / "a.tif", grid, [(0, 0, np.random.default_rng(1).random((99, 99)))])
 
     write()
