@@ -65,7 +65,10 @@ def source() -> str:
             columns = {column: _type_of(column, each) for column, each in parameter.columns.items()}
             parts.append(_class(_class_name(key) + "Row", "TypedDict", f"A row of `{key}`.", columns))
     names = {group: _class_name(group) + "Assumptions" for group in sorted(groups)}
-    parts += [_class(name, "AssumptionGroup", f"`{group}.*`.", groups[group]) for group, name in names.items()]
+    parts += [
+        _class(name, "AssumptionGroup", f"The assumptions whose keys start with `{group}`.", groups[group])
+        for group, name in names.items()
+    ]
     parts.append(_class("AssumptionGroups", "", "An attribute for each first part of a key.", names))
     return "\n\n".join(parts)
 

@@ -267,7 +267,7 @@ class CriteriaSiteFnLinesRow(TypedDict):
 
 
 class BuildingsAssumptions(AssumptionGroup):
-    """`buildings.*`."""
+    """The assumptions whose keys start with `buildings`."""
 
     uses: tuple[BuildingsUsesRow, ...]
     smallest_home_m2: float
@@ -276,7 +276,7 @@ class BuildingsAssumptions(AssumptionGroup):
 
 
 class Co2Assumptions(AssumptionGroup):
-    """`co2.*`."""
+    """The assumptions whose keys start with `co2`."""
 
     weather: tuple[Weather, ...]
     ground_roughness_m: float
@@ -317,7 +317,7 @@ class Co2Assumptions(AssumptionGroup):
 
 
 class CodesAssumptions(AssumptionGroup):
-    """`codes.*`."""
+    """The assumptions whose keys start with `codes`."""
 
     substance_factor: Mapping[str, float]
     building_risk_per_yr: float
@@ -329,7 +329,7 @@ class CodesAssumptions(AssumptionGroup):
 
 
 class CriteriaAssumptions(AssumptionGroup):
-    """`criteria.*`."""
+    """The assumptions whose keys start with `criteria`."""
 
     ev_per_km_yr: float
     ev_verdict: str
@@ -342,7 +342,7 @@ class CriteriaAssumptions(AssumptionGroup):
 
 
 class DevelopmentsAssumptions(AssumptionGroup):
-    """`developments.*`."""
+    """The assumptions whose keys start with `developments`."""
 
     types: tuple[DevelopmentsTypesRow, ...]
     join_m: float
@@ -355,7 +355,7 @@ class DevelopmentsAssumptions(AssumptionGroup):
 
 
 class EffectsAssumptions(AssumptionGroup):
-    """`effects.*`."""
+    """The assumptions whose keys start with `effects`."""
 
     thresholds: tuple[EffectsThresholdsRow, ...]
     map: bool
@@ -364,7 +364,7 @@ class EffectsAssumptions(AssumptionGroup):
 
 
 class FrequencyAssumptions(AssumptionGroup):
-    """`frequency.*`."""
+    """The assumptions whose keys start with `frequency`."""
 
     table: str
     igb: tuple[FrequencyIgbRow, ...]
@@ -386,7 +386,7 @@ class FrequencyAssumptions(AssumptionGroup):
 
 
 class GasAssumptions(AssumptionGroup):
-    """`gas.*`."""
+    """The assumptions whose keys start with `gas`."""
 
     model: str
     releases: tuple[Release, ...]
@@ -443,7 +443,7 @@ class GasAssumptions(AssumptionGroup):
 
 
 class MarulanAssumptions(AssumptionGroup):
-    """`marulan.*`."""
+    """The assumptions whose keys start with `marulan`."""
 
     releases: tuple[Release, ...]
     molar_mass_g_mol: float
@@ -472,7 +472,7 @@ class MarulanAssumptions(AssumptionGroup):
 
 
 class PeopleAssumptions(AssumptionGroup):
-    """`people.*`."""
+    """The assumptions whose keys start with `people`."""
 
     per_dwelling: float
     count_mismatch: float
@@ -484,7 +484,7 @@ class PeopleAssumptions(AssumptionGroup):
 
 
 class PeriodsAssumptions(AssumptionGroup):
-    """`periods.*`."""
+    """The assumptions whose keys start with `periods`."""
 
     hours: Mapping[str, float]
     outdoors_by_day: float
@@ -492,21 +492,21 @@ class PeriodsAssumptions(AssumptionGroup):
 
 
 class PlanningAssumptions(AssumptionGroup):
-    """`planning.*`."""
+    """The assumptions whose keys start with `planning`."""
 
     zones: tuple[PlanningZonesRow, ...]
     notified_distance_m: float
 
 
 class RiskAssumptions(AssumptionGroup):
-    """`risk.*`."""
+    """The assumptions whose keys start with `risk`."""
 
     harm: str
     person: str
 
 
 class RoadsAssumptions(AssumptionGroup):
-    """`roads.*`."""
+    """The assumptions whose keys start with `roads`."""
 
     classes: tuple[RoadsClassesRow, ...]
     classes_fallback: str
@@ -517,14 +517,14 @@ class RoadsAssumptions(AssumptionGroup):
 
 
 class RouteAssumptions(AssumptionGroup):
-    """`route.*`."""
+    """The assumptions whose keys start with `route`."""
 
     join_m: float
     suspect_gap_m: float
 
 
 class SignsAssumptions(AssumptionGroup):
-    """`signs.*`."""
+    """The assumptions whose keys start with `signs`."""
 
     buildings_per_street_km: float
     buildings_per_ha: float
@@ -532,14 +532,14 @@ class SignsAssumptions(AssumptionGroup):
 
 
 class SitesAssumptions(AssumptionGroup):
-    """`sites.*`."""
+    """The assumptions whose keys start with `sites`."""
 
     kinds: tuple[SitesKindsRow, ...]
     kinds_fallback: str
 
 
 class StationsAssumptions(AssumptionGroup):
-    """`stations.*`."""
+    """The assumptions whose keys start with `stations`."""
 
     failure_rates: tuple[StationsFailureRatesRow, ...]
     presets: tuple[StationsPresetsRow, ...]
@@ -548,7 +548,7 @@ class StationsAssumptions(AssumptionGroup):
 
 
 class UsAssumptions(AssumptionGroup):
-    """`us.*`."""
+    """The assumptions whose keys start with `us`."""
 
     classes: tuple[UsClassesRow, ...]
     class_corridor_m: float

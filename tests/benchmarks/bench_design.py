@@ -36,6 +36,7 @@ def countryside(folder):
     site = (
         Site(folder).route(line((0, 0), (50_000, 0))).people([block(x, y, 10, 9) for x, y in homes], [2.5] * len(homes))
     )
+    site.set(coverage=site.layer([block(*corner, 54_000, 16_000)]))
     return site.add("roads", roads, highway=["tertiary"] * len(roads)), len(homes)
 
 
@@ -48,12 +49,14 @@ def timed(study):
 
 
 def bayreuth(folder, source):
-    """Straight lines across the data, 1 km inside its edges."""
+    """Straight lines across the data, 1 km inside its edges. The data's whole extent is given as covered."""
     import pyogrio
 
     west, south, east, north = np.array(pyogrio.read_info(source, layer="buildings")["total_bounds"]) + 1000 * np.array(
         [1, 1, -1, -1]
     )
+    extent = shapely.box(west - 1000, south - 1000, east + 1000, north + 1000)
+    coverage = write_layer(folder / "coverage.gpkg", [extent], move=False)
     middle = (west + east) / 2, (south + north) / 2
     ends = {
         "west-east": [(west, middle[1]), (east, middle[1])],
@@ -63,7 +66,7 @@ def bayreuth(folder, source):
     for name, points in ends.items():
         route = write_layer(folder / f"{name}.gpkg", [shapely.LineString(points)], move=False)
         for fluid, pipe in PIPES.items():
-            site = Site(folder).set(route=route, hazard=None, pipe=pipe, mesh_m=25)
+            site = Site(folder).set(route=route, hazard=None, pipe=pipe, mesh_m=25, coverage=coverage)
             site.set(design={"reroute": {"extra_length": 0.1, "alternatives": 1}})
             site.set(population=[{"source": str(source), "layer": "buildings"}])
             yield name, f"{fluid}, buildings", reroute(site.study())
@@ -96,6 +99,9 @@ def main():
         print("\nNorth of Bayreuth, for at most 10% more length")
         with tempfile.TemporaryDirectory() as folder:
             for name, fluid, advice in bayreuth(Path(folder), source):
+                if not advice.summary["routes"]:
+                    print(f"{name:<12} {fluid:<24} no line offered")
+                    continue
                 present, best = advice.summary["present"], advice.summary["routes"][0]
                 print(
                     f"{name:<12} {fluid:<24} {present['length_m'] / 1000:>5.1f} km  EV {present['ev']:.2e} to "

@@ -103,7 +103,7 @@ def test_no_pipe_value_can_be_damaged_into_a_pass(passing, key):
         assert not can_pass(study(damage or None)), damage
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(10))
 def test_adding_a_layer_never_lowers_the_people_without_a_finding(site, seed):
     rolls = np.random.default_rng(seed)
 

@@ -32,6 +32,8 @@ _MOST_CELLS = 1_200_000
 _FINEST_M = 2.0
 _CELLS_IN_REACH = 40
 _OUTSIDE = 1e4
+# A line that runs farther than the present one beside ground without data is not offered, so the search shuns it.
+_BLIND_PENALTY = 10.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,7 +120,8 @@ def survey(
     )
     # Whatever is hidden there could be as bad as the worst that the present route is known to pass.
     present = shapely.get_coordinates(shapely.segmentize(task.present, frame.cell_m))
-    assumed = assumed + frame.at(known, present).max() * frame.inside(blind.buffer(frame.cell_m))
+    is_blind = frame.inside(blind.buffer(frame.cell_m))
+    assumed = assumed + frame.at(known, present).max() * is_blind
     if frame.cell_m > reach_m / 4 > 0:
         notes.append(
             tr(
@@ -131,6 +134,7 @@ def survey(
     )
     avoiding = settings.buffer_penalty * _in_buffers(frame, areas, results.separations[worst])
     avoiding = avoiding + settings.building_penalty * _near_buildings(frame, population, results, worst)
+    avoiding = avoiding + _BLIND_PENALTY * is_blind
     near, is_covered = obstacles.near(frame.box), frame.inside(covered)
     return Ground(frame, area, near, building, avoiding, known, known + assumed, is_covered, blind)
 
