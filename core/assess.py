@@ -4,15 +4,12 @@ from __future__ import annotations
 
 import shapely
 
-from .geodata.route_reader import read_route
-from .hazards.conditions import Conditions
-from .people.population import Population, check_layers
+from .people.population import Population
 from .people.receptors import spread
 from .progress import SILENT, Listener, Progress
 from .risk.crowds import audience_of
 from .risk.effects import effect_maps
 from .risk.risk_map import RiskMap
-from .risk.route_hazards import RouteHazards
 from .risk.societal import one_row_each
 from .screening.assessment import Assessment, conclude
 from .screening.audit import audit_of, read_proposals
@@ -30,12 +27,8 @@ def assess(study: Study, progress: Listener | None = None) -> Assessment:
 
     `progress(fraction, step)` is called along the way, and may raise CancelledError to stop the run.
     """
-    step, conditions = Progress(progress, end=0.3).in_steps(3), Conditions.of(study)
-    step(tr("Reading the route"))
-    route = read_route(study, conditions.assumptions.route.join_m)
-    check_layers(study, route, conditions.assumptions)
-    hazards = RouteHazards.of(route, conditions, step(tr("Modelling the releases")), study.mesh_m)
-    model = RouteModel.on_level_ground(study, conditions.assumptions, hazards)
+    step = Progress(progress, end=0.3).in_steps(3)
+    model = RouteModel.read(study, step, study.mesh_m)
     model.check_mesh()
     population = model.read_people(step(tr("Reading people")))
     return screen(model, population, Progress(progress, start=0.3))

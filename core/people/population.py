@@ -140,7 +140,7 @@ class _Layers:
             self.sites.append((site_places(land, SiteLayer(layer.source), self._assumptions, is_lenient=True), False))
 
     def add_raster(self, layer: PopulationLayer) -> None:
-        margin_m = self._assumptions["people.raster_margin_km"] * 1000
+        margin_m = self._assumptions.people.raster_margin_km * 1000
         raster = read_counts(layer, self._route, self._reach_m, margin_m, Places.joined(self.buildings).points)
         names, examples = (np.full(len(raster.cells), text, dtype=object) for text in (layer.title, ""))
         self.readings.append(raster.reading)

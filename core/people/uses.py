@@ -71,7 +71,7 @@ class UseTable:
         """
         if np.isnan(sizes.height_m).all():
             return sizes.storeys
-        by_height = np.round(sizes.height_m / self._assumptions["buildings.storey_height_m"])
+        by_height = np.round(sizes.height_m / self._assumptions.buildings.storey_height_m)
         overrules = (by_height > 2 * sizes.storeys + 1) & (self.columns["storeys"][use] > 1)
         return np.where(np.isnan(sizes.storeys) | overrules, by_height, sizes.storeys)
 

@@ -13,9 +13,7 @@ from ..geodata.doubts import HAZARD, POPULATION, PROPOSALS, ROADS, SITES, Cause,
 from ..geodata.features import POINTS, POLYGONS, Features, parts_of
 from ..geodata.reader import read_beside
 from ..geodata.route import Route
-from ..geodata.route_reader import read_route
-from ..hazards.conditions import Conditions
-from ..people.population import Population, check_layers
+from ..people.population import Population
 from ..people.stated import StatedNumbers, doubt_unreadable, read_stated
 from ..progress import Listener, Progress
 from ..risk.field import RiskField
@@ -59,13 +57,9 @@ class Audit:
 
 def audit_study(study: Study, progress: Listener | None = None) -> Audit:
     """Read and audit a study's data, without screening its route. Raises InputError."""
-    step, conditions = Progress(progress).in_steps(3), Conditions.of(study)
-    step(tr("Reading the route"))
-    route = read_route(study, conditions.assumptions.route.join_m)
-    check_layers(study, route, conditions.assumptions)
-    hazards = RouteHazards.of(route, conditions, step(tr("Modelling the releases")))
-    model = RouteModel.on_level_ground(study, conditions.assumptions, hazards)
-    return audit_of(model, model.read_people(step(tr("Reading people"))), read_proposals(study, route))
+    step = Progress(progress).in_steps(3)
+    model = RouteModel.read(study, step)
+    return audit_of(model, model.read_people(step(tr("Reading people"))), read_proposals(study, model.route))
 
 
 def audit_of(model: RouteModel, population: Population, proposals: Sequence[Features]) -> Audit:

@@ -5,12 +5,15 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Callable
 
 import numpy as np
 
 from ..geodata.route import Route
+from ..geodata.route_reader import read_route
 from ..geodata.vicinity import Vicinity
-from ..people.population import Population, read_population
+from ..hazards.conditions import Conditions
+from ..people.population import Population, check_layers, read_population
 from ..progress import Progress
 from ..risk.effects import effect_fields
 from ..risk.field import RiskField
@@ -20,6 +23,7 @@ from ..risk.route_hazards import RouteHazards
 from ..risk.stations import vicinity_of
 from ..study.methods import Assumptions
 from ..study.model import Study
+from ..text import tr
 from .codes import farthest_code_distance_m
 from .developments import Matrix, fill_unpeopled_drawings
 from .separation import Separations, separations_of
@@ -33,6 +37,16 @@ class RouteModel:
     assumptions: Assumptions
     hazards: RouteHazards
     field: RiskField
+
+    @classmethod
+    def read(cls, study: Study, step: Callable[[str], Progress], cell_m: float | None = None) -> RouteModel:
+        """Read a study's route and model its releases, in two steps. Too fine a `cell_m` is refused on the way."""
+        conditions = Conditions.of(study)
+        step(tr("Reading the route"))
+        route = read_route(study, conditions.assumptions.route.join_m)
+        check_layers(study, route, conditions.assumptions)
+        hazards = RouteHazards.of(route, conditions, step(tr("Modelling the releases")), cell_m)
+        return cls.on_level_ground(study, conditions.assumptions, hazards)
 
     @classmethod
     def on_level_ground(cls, study: Study, assumptions: Assumptions, hazards: RouteHazards) -> RouteModel:
